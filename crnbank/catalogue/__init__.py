@@ -1,0 +1,1 @@
+"""The SQLite catalogue, its queries, and the cache."""

@@ -1,0 +1,1 @@
+"""Reading and writing specs, networks and other tools' files."""

@@ -1,0 +1,1 @@
+"""Networks, predicates and specs as immutable values."""

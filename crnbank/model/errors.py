@@ -1,0 +1,49 @@
+"""Errors whose message is meant for the user."""
+
+import difflib
+import importlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+
+class CrnbankError(Exception):
+    """Something failed for a reason that the message explains."""
+
+
+class InputError(CrnbankError):
+    """A spec, network, file or option is wrong."""
+
+
+class LimitError(InputError):
+    """A stated limit was passed. The message names the option that raises it."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown `word`: the likely one, or else all of them."""
+    choices = sorted(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
+    if close:
+        return f"; did you mean {by_lower_case[close[0]]!r}?"
+    return f"; choose from {', '.join(choices[:20])}" if choices else ""
+
+
+def optional_module(name: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module that only an optional extra installs."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise CrnbankError(
+            f"{purpose} needs the optional extra '{extra}': "
+            f'run pip install ".[{extra}]" in your clone of crnbank'
+        ) from error

@@ -1,0 +1,49 @@
+"""Limits on input size, so that oversized input is refused before it exhausts memory."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from crnbank.model.errors import InputError, LimitError
+
+
+def _limit(default: int, ceiling: int, unit: str) -> Any:
+    return field(default=default, metadata={"ceiling": ceiling, "unit": unit})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Each field is also a command-line option: `max_states` is `--max-states`."""
+
+    max_file_size: int = _limit(10_000_000, 2**40, "bytes in a file")
+    max_depth: int = _limit(50, 150, "levels of nesting in an expression")
+    max_terms: int = _limit(10_000, 10**8, "terms in a predicate")
+    max_cases: int = _limit(20_000, 10**8, "cases in a spec")
+    max_count: int = _limit(10**12, 10**17, "molecules of one species")
+    max_states: int = _limit(2_000_000, 2**31 - 2, "states of one network")
+    max_reactions: int = _limit(20_000, 10**8, "possible reactions in a class")
+
+    def __post_init__(self) -> None:
+        for limit in fields(self):
+            ceiling = limit.metadata["ceiling"]
+            if not 1 <= getattr(self, limit.name) <= ceiling:
+                raise InputError(f"{_option(limit.name)} must be between 1 and {ceiling:,}")
+
+    def error(self, name: str, subject: str) -> LimitError:
+        """The refusal for a `subject` that passes the limit called `name`."""
+        unit = next(limit.metadata["unit"] for limit in fields(self) if limit.name == name)
+        return LimitError(
+            f"{subject} passes the limit of {getattr(self, name):,} {unit}; "
+            f"{_option(name)} raises it"
+        )
+
+    def check(self, name: str, amount: float, subject: str) -> None:
+        if amount > getattr(self, name):
+            raise self.error(name, subject)
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+DEFAULT_LIMITS = Limits()
+WIDEST_LIMITS = Limits(**{limit.name: limit.metadata["ceiling"] for limit in fields(Limits)})

@@ -1,0 +1,58 @@
+"""The reactions that a search may choose from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+from crnbank.model.network import Reaction, Reactions, Side
+
+
+@dataclass(frozen=True)
+class ReactionClass:
+    """Allowed side sizes, and a sketch over named species. Every tuple is sorted.
+
+    `catalytic` keeps reactions with a species on both sides. A required reaction is allowed
+    whatever its shape.
+    """
+
+    reactants: tuple[int, ...] = (2,)
+    products: tuple[int, ...] = (2,)
+    catalytic: bool = False
+    required: Reactions = ()
+    forbidden: Reactions = ()
+
+    def allows(self, reaction: Reaction) -> bool:
+        return reaction in self.required or (
+            len(reaction.reactants) in self.reactants
+            and len(reaction.products) in self.products
+            and reaction.reactants != reaction.products
+            and not (self.catalytic and set(reaction.reactants).isdisjoint(reaction.products))
+            and reaction not in self.forbidden
+        )
+
+    def reactions(self, species: Sequence[str]) -> Reactions:
+        """Every allowed reaction over `species`, in canonical order."""
+        products = _sides(species, self.products)
+        shaped = (
+            Reaction(left, right) for left in _sides(species, self.reactants) for right in products
+        )
+        return tuple(sorted({*filter(self.allows, shaped), *self.required}))
+
+    def size_bound(self, num_species: int) -> int:
+        """At least `len(reactions(...))`, without listing them."""
+        left, right = (
+            sum(math.comb(num_species + size - 1, size) for size in sizes)
+            for sizes in (self.reactants, self.products)
+        )
+        return left * right + len(self.required)
+
+    @property
+    def growth(self) -> int:
+        """The most by which one firing can raise the number of molecules."""
+        gains = (len(products) - len(reactants) for reactants, products in self.required)
+        return max(0, max(self.products) - min(self.reactants), *gains)
+
+
+def _sides(species: Sequence[str], sizes: tuple[int, ...]) -> list[Side]:
+    return [side for size in sizes for side in combinations_with_replacement(sorted(species), size)]

@@ -1,0 +1,1 @@
+"""Compiled predicates and state graphs, shared by synthesis and kinetics."""

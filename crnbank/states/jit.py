@@ -1,0 +1,48 @@
+"""The one way kernels are compiled."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+_Kernel = TypeVar("_Kernel", bound=Callable[..., object])
+
+# Kernels release the GIL so that Ctrl-C, and a dead coordinator, are noticed while they run.
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+
+
+def jit(function: _Kernel) -> _Kernel:
+    return _compiled(function)
+
+
+def inline(function: _Kernel) -> _Kernel:
+    """For small helpers of hot loops, where a call's reference counting would dominate."""
+    return _compiled(function, inline="always")
+
+
+def vectorised(function: _Kernel) -> _Kernel:
+    """For floating-point loops whose sums may be reordered."""
+    return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+def _compiled(function: _Kernel, **options: object) -> _Kernel:
+    # Numba's cache notices a change to a kernel's own file only. Its entries are named after the
+    # kernel, so a name that covers imported kernels keeps an upgrade from running stale code.
+    imported = sorted(
+        value.py_func.__qualname__
+        for value in function.__globals__.values()
+        if isinstance(value, Dispatcher) and value.__module__ != function.__module__
+    )
+    source = Path(function.__code__.co_filename).read_bytes()
+    function.__qualname__ += f"_{zlib.crc32(source + repr(imported).encode()):08x}"
+    return cast(_Kernel, numba.njit(**_OPTIONS, **options)(function))

@@ -1,0 +1,1 @@
+"""Which networks satisfy a spec: the sweep and smt engines."""

@@ -1,0 +1,62 @@
+"""The interface that both engines share. It imports no solver."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from crnbank.model.limits import Limits
+from crnbank.model.problem import Problem, Size
+
+
+class Find(NamedTuple):
+    """A network in canonical text that meets the structural constraints and is not ruled out.
+
+    If `exact`, it satisfies the problem and `steps` is its least K. Otherwise it is undecided,
+    and no K below `steps` will do.
+    """
+
+    reactions: str
+    steps: int
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Shard:
+    """The units start ≤ u < stop of one size, to be searched for about `seconds`.
+
+    `blocked` is the blocking clauses of this size: the canonical texts of known networks.
+    """
+
+    problem: Problem
+    size: Size
+    steps: int
+    start: int
+    stop: int
+    blocked: tuple[str, ...]
+    seconds: float
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Every unblocked network of units start ≤ u < `reached` with min_steps ≤ steps is a find.
+
+    If `exhaustive`, that holds for any number of steps. `finds` may also come from unit
+    `reached`, which is unfinished. `stuck` says why that unit cannot be decided, however long
+    it is given.
+    """
+
+    reached: int
+    finds: tuple[Find, ...]
+    exhaustive: bool = False
+    stuck: str | None = None
+
+
+class Engine(Protocol):
+    """An engine cuts the networks of one size into numbered units."""
+
+    LAYOUT: str
+    """Names the numbering. Catalogues store it with finished units, so it changes with them."""
+
+    def units(self, problem: Problem, size: Size) -> int: ...
+
+    def search(self, shard: Shard) -> Progress: ...

@@ -1,0 +1,1 @@
+"""Optimisers of rates over an objective."""

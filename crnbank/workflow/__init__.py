@@ -1,0 +1,1 @@
+"""Works out what is missing, farms it out, and commits it."""
