@@ -1,10 +1,23 @@
 """The interface that both engines share. It imports no solver."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from crnbank.model.limits import Limits
 from crnbank.model.problem import Problem, Size
+
+
+class Verdict(NamedTuple):
+    """Whether one network meets every path predicate; the structural constraints stand apart.
+
+    `satisfies`: `steps` is its least K, which may exceed the K asked about. `never`: no K will
+    do. `undecided`: no K below `steps` will do, so it is a "no" only if `steps` exceeds the K
+    asked about. `path` is the index of the path predicate that is responsible.
+    """
+
+    status: Literal["satisfies", "never", "undecided"]
+    steps: int
+    path: int
 
 
 class Find(NamedTuple):
@@ -60,3 +73,6 @@ class Engine(Protocol):
     def units(self, problem: Problem, size: Size) -> int: ...
 
     def search(self, shard: Shard) -> Progress: ...
+
+    def warm_up(self) -> None:
+        """Compile the kernels, so that workers need only load them."""
