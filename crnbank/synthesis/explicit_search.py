@@ -1,0 +1,251 @@
+"""Breadth-first search in steps over a hash table of states, for one network of any size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crnbank.states.graph import DISABLED, OVER_CAP, _enter
+from crnbank.states.jit import Indices, Ints, inline, jit
+from crnbank.states.program import YES, holds
+
+SATISFIES, NEVER, UNDECIDED = range(3)
+_CRAMPED = 3  # the table is too small, but the limits allow a larger one
+
+# What is known of each state. DEPTH and CURSOR belong to the two searches that share the table.
+_DEPTH, _LAST_FIRED, _VISITOR, _PARENT, _CURSOR = range(5)
+_UNSEEN, _UNSTABLE = 2**31 - 1, -2
+_FIRST_ROOM = 256
+_LONG_STEP = 64
+_MOST_UNDECIDED = 3
+
+
+class Paths(NamedTuple):
+    """Path predicates for the kernels.
+
+    Path p starts in `starts[start_at[p]:start_at[p + 1]]`, which is empty if there are too many
+    states to list. `entries[entry_at[p]:entry_at[p + 1]]` are its `final`, `always` and `through`
+    in `code`, which cannot overflow on counts up to `safe[p]`.
+    """
+
+    code: Ints
+    entries: Ints
+    entry_at: Ints
+    starts: Ints
+    start_at: Ints
+    safe: Ints
+    cap: int
+    stutter: bool
+    stable: bool
+
+
+@jit
+def decide(
+    paths: Paths, first: int, needs: Ints, changes: Ints, steps: int, max_states: int, spare: int
+) -> tuple[int, int, int]:
+    """The status, steps and responsible path, over the paths from `first` on.
+
+    A search may store `max_states` states while it bears on whether `steps` will do, and `spare`
+    more once it does not.
+    """
+    most, hardest = 0, first
+    undecided, first_undecided = 0, first
+    for path in range(first, len(paths.safe)):
+        horizon = -1 if undecided or most > steps else steps
+        room = min(_FIRST_ROOM, max_states)
+        while True:
+            status, needed = _fewest_steps(
+                paths, path, needs, changes, horizon, room, max_states, spare
+            )
+            if status != _CRAMPED:
+                break
+            room = min(8 * room, max_states)
+        if status == NEVER:
+            return NEVER, 0, path
+        if needed > most:
+            most, hardest = needed, path
+        if status == UNDECIDED:
+            first_undecided = first_undecided if undecided else path
+            undecided += 1
+            if undecided == _MOST_UNDECIDED:
+                break
+    if undecided:
+        return UNDECIDED, most, hardest if most > steps else first_undecided
+    return SATISFIES, most, hardest
+
+
+@jit
+def _fewest_steps(
+    paths: Paths,
+    path: int,
+    needs: Ints,
+    changes: Ints,
+    horizon: int,
+    room: int,
+    max_states: int,
+    spare: int,
+) -> tuple[int, int]:
+    """The status of one path, and its least number of steps or a lower bound on it."""
+    code, width = paths.code, needs.shape[1]
+    final = paths.entries[paths.entry_at[path]]
+    guards = paths.entries[paths.entry_at[path] + 1 : paths.entry_at[path + 1]]
+    cap = min(paths.cap, paths.safe[path])
+    table_size = 4
+    while table_size < 2 * room + 2:
+        table_size *= 2
+    slots = np.empty(table_size, dtype=np.int32)
+    for slot in range(table_size):
+        slots[slot] = -1
+    states = np.empty((room + 1, width + 1), dtype=np.int64)
+    known = np.empty((room + 1, 5), dtype=np.int32)
+    queue = np.empty(room + 1, dtype=np.int32)
+    state = np.empty(width + 1, dtype=np.int64)
+
+    start, last_start = paths.start_at[path], paths.start_at[path + 1]
+    if start == last_start:
+        return UNDECIDED, 0
+    limit = max_states if horizon >= 0 else min(spare, max_states)
+    size = queued = depth = firings = 0
+    level = level_end = source = reaction = 0  # the step under way fires `reaction` from `source`
+    node = -1
+    while True:
+        # Put the next state to visit into `state`.
+        if depth == 0 and start < last_start:
+            for column in range(width + 1):
+                state[column] = paths.starts[start, column] if column < paths.starts.shape[1] else 0
+            start += 1
+        elif node >= 0:
+            enabled = _fire(states, node, needs, changes, reaction, state)
+            node, firings = -1, firings + 1
+            if not enabled:
+                continue
+            long = firings == _LONG_STEP and guards[0] == YES
+            if long and _run_length(state, needs, changes, reaction, cap) > limit:
+                return UNDECIDED, depth
+        elif source < level_end and reaction < len(needs):
+            node, source, firings = queue[source], source + 1, 0
+            continue
+        elif depth > 0 and reaction + 1 < len(needs):
+            source, reaction = level, reaction + 1
+            continue
+        elif level_end < queued:
+            level, source, level_end, reaction = level_end, level_end, queued, 0
+            if depth == horizon:
+                limit = min(size + spare, max_states)
+            depth += 1
+            continue
+        else:
+            return NEVER, 0
+
+        target = _enter(state, cap, code, guards, states, slots, size)
+        if target == OVER_CAP and cap < paths.cap:
+            return UNDECIDED, depth
+        if target < 0:
+            continue
+        if target == size:
+            known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
+            size += 1
+        if known[target, _DEPTH] == _UNSEEN and size <= min(room, limit):
+            known[target, _DEPTH], known[target, _LAST_FIRED] = depth, -1
+            queue[queued] = target
+            queued += 1
+            may_end = state[width] == len(guards) - 1 and (paths.stable or _is_dead(state, needs))
+            if may_end and holds(code, final, state):
+                if not paths.stable:
+                    return SATISFIES, depth
+                table = (states, slots, known, size, min(room, limit))
+                status, size = _stability(target, needs, changes, code, final, guards, cap, table)
+                if status == SATISFIES:
+                    return SATISFIES, depth
+                if status == OVER_CAP and cap < paths.cap:
+                    return UNDECIDED, depth
+        if size > min(room, limit):
+            return (_CRAMPED if room < limit else UNDECIDED), depth
+        # A stutter step goes on, unless the rest of it is, or was, walked from elsewhere.
+        fresh = known[target, _DEPTH] == depth and known[target, _LAST_FIRED] != reaction
+        if paths.stutter and depth > 0 and fresh:
+            known[target, _LAST_FIRED] = reaction
+            node = target
+
+
+@jit
+def _stability(
+    root: int,
+    needs: Ints,
+    changes: Ints,
+    code: Ints,
+    final: int,
+    guards: Ints,
+    cap: int,
+    table: tuple[Ints, Indices, Indices, int, int],
+) -> tuple[int, int]:
+    """SATISFIES if no run from `root` is lost or leaves `final`, and the table's new size.
+
+    The search is depth-first, so that a bad run marks every state on it for later calls.
+    """
+    states, slots, known, size, room = table
+    if known[root, _VISITOR] == _UNSTABLE:
+        return NEVER, size
+    state = np.empty(states.shape[1], dtype=np.int64)
+    known[root, _VISITOR], known[root, _PARENT], known[root, _CURSOR] = root, -1, 0
+    node, target = root, DISABLED
+    while node >= 0:
+        reaction = known[node, _CURSOR]
+        if reaction == len(needs):
+            node = known[node, _PARENT]
+            continue
+        known[node, _CURSOR] += 1
+        if not _fire(states, node, needs, changes, reaction, state):
+            continue
+        target = _enter(state, cap, code, guards, states, slots, size)
+        if target == size:
+            known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
+            size += 1
+        if target < 0 or size > room or known[target, _VISITOR] == _UNSTABLE:
+            break
+        if known[target, _VISITOR] != root:
+            if not holds(code, final, state):
+                break
+            known[target, _VISITOR], known[target, _PARENT], known[target, _CURSOR] = root, node, 0
+            node = target
+    if node < 0:
+        return SATISFIES, size
+    while node >= 0:
+        known[node, _VISITOR] = _UNSTABLE
+        node = known[node, _PARENT]
+    return (OVER_CAP if target == OVER_CAP else NEVER), size
+
+
+@inline
+def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, state: Ints) -> bool:
+    """Whether the reaction is enabled in `states[node]`. Its result goes to `state`."""
+    width = needs.shape[1]
+    enabled = True
+    for column in range(width):
+        enabled &= states[node, column] >= needs[reaction, column]
+        state[column] = states[node, column] + changes[reaction, column]
+    state[width] = states[node, width]
+    return enabled
+
+
+@inline
+def _is_dead(state: Ints, needs: Ints) -> bool:
+    dead = True
+    for reaction in range(len(needs)):
+        enabled = True
+        for column in range(needs.shape[1]):
+            enabled &= state[column] >= needs[reaction, column]
+        dead &= not enabled
+    return dead
+
+
+@inline
+def _run_length(state: Ints, needs: Ints, changes: Ints, reaction: int, cap: int) -> int:
+    """A lower bound on how often in a row a reaction that has just fired can fire again."""
+    length = cap
+    for column in range(needs.shape[1]):
+        change = changes[reaction, column]
+        if change < 0:
+            length = min(length, (state[column] - needs[reaction, column]) // -change)
+        elif change > 0:
+            length = min(length, (cap - state[column]) // change)
+    return length
