@@ -1,0 +1,118 @@
+"""Whether one given network meets a problem's path predicates, at any number of molecules."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import takewhile
+
+from crnbank.model.limits import Limits
+from crnbank.model.network import Reactions, species_of
+from crnbank.model.problem import Problem
+from crnbank.synthesis import explicit
+from crnbank.synthesis.engine import Verdict
+from crnbank.synthesis.smt_guess import Guesser
+
+PATIENCE = 60.0
+"""Seconds that Z3 gets for one network."""
+
+# Beyond this many molecules a short unrolling is quicker than visiting the states,
+_FEW_MOLECULES = 300
+# and beyond this many steps it no longer is.
+_SHORT_UNROLLING = 10
+_LONGEST_UNROLLING = 1000
+_FIRST_UNROLLING = 5
+
+
+def decide(
+    problem: Problem, reactions: Reactions, steps: int, limits: Limits, seconds: float = PATIENCE
+) -> Verdict:
+    """The least K if it is at most `steps`, or else `never` or a lower bound that is proved.
+
+    A lower bound of at most `steps` means that `limits` and `seconds` were not enough.
+    """
+    small = _small_part(problem)
+    first = Verdict("satisfies", 0, 0)
+    if small.paths:
+        first = explicit.verdict(small, reactions, steps, limits.max_states)
+    if first.status == "never" or (small is problem and first.status == "satisfies"):
+        return first
+    if first.steps > steps:
+        return first._replace(status="undecided")
+    settled = len(small.paths) if first.status == "satisfies" else 0
+    network = _Network(problem, reactions, steps, limits, time.monotonic() + seconds)
+    return network.verdict(first, range(settled, len(problem.paths)))
+
+
+@lru_cache(maxsize=16)
+def _small_part(problem: Problem) -> Problem:
+    paths = tuple(takewhile(lambda path: path.molecules <= _FEW_MOLECULES, problem.paths))
+    return Problem(problem.rules, paths)
+
+
+class _Network:
+    def __init__(
+        self, problem: Problem, reactions: Reactions, steps: int, limits: Limits, deadline: float
+    ) -> None:
+        self._problem = problem
+        self._reactions = tuple(dict.fromkeys(reactions))
+        self._species = tuple(sorted(species_of(reactions).union(problem.rules.species)))
+        self._steps = steps
+        self._limits = limits
+        self._deadline = deadline
+
+    def verdict(self, hardest: Verdict, indices: range) -> Verdict:
+        """`hardest` holds the greatest lower bound so far, and the path that it comes from."""
+        open_path = None
+        for index, known in self._agenda(indices):
+            if known <= hardest.steps:
+                continue
+            found = self._path_verdict(index, hardest.steps, known)
+            if found.status == "never" or found.steps > self._steps:
+                return found if found.status == "never" else found._replace(status="undecided")
+            if found.status == "undecided" and open_path is None:
+                open_path = index
+            if found.steps > hardest.steps:
+                hardest = found
+        if open_path is None:
+            return hardest._replace(status="satisfies")
+        return Verdict("undecided", hardest.steps, open_path)
+
+    def _agenda(self, indices: range) -> Iterator[tuple[int, int]]:
+        """Each path with the length of a known run, or else `steps` + 1; the longest first."""
+        guesser = Guesser(self._problem.rules, self._species, self._reactions)
+        guessed = []
+        for index in indices:
+            known = guesser.steps(self._problem.paths[index], self._steps)
+            if known is None:
+                yield index, self._steps + 1
+            else:
+                guessed.append((index, known))
+        yield from sorted(guessed, key=lambda pair: -pair[1])
+
+    def _path_verdict(self, index: int, low: int, high: int) -> Verdict:
+        """Close in on the path's least K, of which values below `low` are of no interest."""
+        # Imported here, so that small problems never wait for Z3 to load.
+        from crnbank.synthesis.smt_fixed import Query
+        from crnbank.synthesis.smt_solver import Unknown
+
+        rules, path = self._problem.rules, self._problem.paths[index]
+        query = Query(rules, self._species, self._reactions, path, self._limits, self._deadline)
+        with suppress(Unknown):
+            if high > self._steps and not query.is_conceivable():
+                return Verdict("never", 0, index)
+            if not rules.stutter:
+                low = query.fewest_firings(low, high)
+        for deepest in (_SHORT_UNROLLING, _LONGEST_UNROLLING):
+            with suppress(Unknown):
+                while low < high and low <= deepest:
+                    depth = min(high - 1, deepest, max(_FIRST_UNROLLING, low + low // 2))
+                    length = query.run_within(depth)
+                    low, high = (depth + 1, high) if length is None else (low, length)
+            if low < high and deepest == _SHORT_UNROLLING:
+                alone = Problem(rules, (path,))
+                found = explicit.verdict(alone, self._reactions, high - 1, self._limits.max_states)
+                if found.status != "undecided":
+                    return found._replace(path=index)
+                low = max(low, found.steps)
+        return Verdict("satisfies" if high <= min(low, self._steps) else "undecided", low, index)

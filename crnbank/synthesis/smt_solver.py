@@ -1,0 +1,125 @@
+"""Z3 behind SMT-LIB text, which it parses far faster than Python can build its terms."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import z3
+
+Term = str
+Context = Any
+
+_LONGEST_TIMEOUT_MS = 2**31
+
+
+class Unknown(Exception):
+    """No answer either way. The message says why."""
+
+
+class Timeout(Unknown):
+    """More time might bring an answer."""
+
+
+def all_of(terms: Iterable[Term]) -> Term:
+    return _applied("and", terms, "true")
+
+
+def any_of(terms: Iterable[Term]) -> Term:
+    return _applied("or", terms, "false")
+
+
+def total(terms: Iterable[Term]) -> Term:
+    return _applied("+", terms, "0")
+
+
+def number(value: int) -> Term:
+    return str(value) if value >= 0 else f"(- {-value})"
+
+
+def times(factor: int, term: Term) -> Term:
+    return "0" if factor == 0 else term if factor == 1 else f"(* {number(factor)} {term})"
+
+
+def _applied(operator: str, terms: Iterable[Term], neutral: Term) -> Term:
+    kept = [term for term in terms if term != neutral] or [neutral]
+    return kept[0] if len(kept) == 1 else f"({operator} {' '.join(kept)})"
+
+
+def new_context() -> Context:
+    """A context, and the solvers in it, must be used by one thread at a time."""
+    return z3.Context()
+
+
+class Solver:
+    """An incremental solver: Z3's SAT core until the first integer appears, then its SMT core."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._commands: list[str] = []
+        self._sent = 0
+        self._has_integers = False
+        self._core: Any = None
+        self._model: Any = None
+        self._flags: dict[Term, Any] = {}
+
+    def flag(self) -> Term:
+        """A new Boolean unknown."""
+        return self._declare("Bool")
+
+    def count(self) -> Term:
+        """A new unknown in 0, 1, 2, …"""
+        if not self._has_integers:
+            self._has_integers, self._core, self._sent = True, None, 0
+        name = self._declare("Int")
+        self.require(f"(>= {name} 0)")
+        return name
+
+    def require(self, term: Term, *, when: Term = "true") -> None:
+        implication = term if when == "true" else f"(=> {when} {term})"
+        self._commands.append(f"(assert {implication})")
+
+    def solve(self, deadline: float, assumed: Sequence[Term] = ()) -> bool:
+        """Whether there is a model with the `assumed` flags set. Deadlines are time.monotonic's."""
+        if self._core is None:
+            self._core = self._new_core()
+        if self._sent < len(self._commands):
+            self._core.from_string("\n".join(self._commands[self._sent :]))
+            self._sent = len(self._commands)
+        milliseconds = 1000 * (deadline - time.monotonic())
+        if milliseconds <= 0:
+            raise Timeout
+        self._core.set("timeout", math.ceil(min(milliseconds + 1, _LONGEST_TIMEOUT_MS)))
+        answer = self._core.check(*map(self._flag_term, assumed))
+        if answer == z3.unknown:
+            raise Timeout if time.monotonic() >= deadline else Unknown(self._core.reason_unknown())
+        self._model = self._core.model() if answer == z3.sat else None
+        return self._model is not None
+
+    def is_set(self, flag: Term) -> bool:
+        """The flag's value in the last model."""
+        return bool(z3.is_true(self._model.eval(self._flag_term(flag), model_completion=True)))
+
+    def value(self, count: Term) -> int:
+        """The count's value in the last model."""
+        term = z3.Int(count, self._context)
+        return int(self._model.eval(term, model_completion=True).as_long())
+
+    def _declare(self, sort: str) -> Term:
+        name = f"v{len(self._commands)}"
+        self._commands.append(f"(declare-const {name} {sort})")
+        return name
+
+    def _flag_term(self, flag: Term) -> Any:
+        if flag not in self._flags:
+            self._flags[flag] = z3.Bool(flag, self._context)
+        return self._flags[flag]
+
+    def _new_core(self) -> Any:
+        if self._has_integers:
+            core = z3.SimpleSolver(ctx=self._context)
+        else:
+            core = z3.SolverFor("QF_FD", ctx=self._context)
+        # Z3's own handler would swallow the Ctrl-C that the program is waiting for.
+        core.set("ctrl_c", False)
+        return core
