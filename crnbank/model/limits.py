@@ -20,6 +20,7 @@ class Limits:
     max_cases: int = _limit(20_000, 10**8, "cases in a spec")
     max_count: int = _limit(10**12, 10**17, "molecules of one species")
     max_states: int = _limit(2_000_000, 2**31 - 2, "states of one network")
+    max_tuned_states: int = _limit(200_000, 2**31 - 2, "states of a network to tune")
     max_reactions: int = _limit(20_000, 10**8, "possible reactions in a class")
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
+Unsigned = NDArray[np.uint32]  # indexing with these needs no check for negative values
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
