@@ -13,10 +13,11 @@ from crnbank.model.path import PathPredicate
 from crnbank.model.predicate import Predicate, count_is
 from crnbank.model.problem import Problem, Rules
 from crnbank.states.graph import NO_CAP, stoichiometry
-from crnbank.states.jit import Ints
 from crnbank.states.program import Program, require_64_bits
 from crnbank.synthesis.engine import Verdict
 from crnbank.synthesis.explicit_search import NEVER, SATISFIES, Paths, decide
+
+MOST_STEPS = 2**62
 
 _SPARE_STATES = 30_000
 _FEW_STARTS = 4096
@@ -33,20 +34,21 @@ def verdict(problem: Problem, reactions: Reactions, steps: int, max_states: int)
     named = problem.rules.species
     species = named + tuple(sorted(species_of(reactions).difference(named)))
     needs, changes = stoichiometry(reactions, species)
-    return verdict_from(encode(problem, max_states), 0, needs, changes, steps, max_states)
-
-
-def verdict_from(
-    paths: Paths,
-    first: int,
-    needs: Ints,
-    changes: Ints,
-    steps: int,
-    max_states: int,
-    spare: int = _SPARE_STATES,
-) -> Verdict:
-    """The verdict on the paths from `first` on. The named species are the first columns."""
-    status, needed, path = decide(paths, first, needs, changes, steps, max_states, spare)
+    network = np.arange(len(reactions), dtype=np.int64).reshape(1, -1)
+    verdicts = np.zeros((1, 3), dtype=np.int64)
+    paths = encode(problem, max_states)
+    decide(
+        paths,
+        0,
+        needs,
+        changes,
+        network,
+        verdicts,
+        min(steps, MOST_STEPS),
+        max_states,
+        _SPARE_STATES,
+    )
+    status, needed, path = verdicts[0].tolist()
     if status == NEVER:
         return Verdict("never", needed, path)
     return Verdict("satisfies" if status == SATISFIES else "undecided", needed, path)

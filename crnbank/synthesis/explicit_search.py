@@ -1,20 +1,25 @@
 """Breadth-first search in steps over a hash table of states, for one network of any size."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from crnbank.states.graph import DISABLED, OVER_CAP, _enter
-from crnbank.states.jit import Indices, Ints, inline, jit
+from crnbank.states.jit import Indices, Ints, jit
 from crnbank.states.program import YES, holds
 
+ZERO = cast(int, np.int64(0))
+"""Numba compiles a kernel a second time for an argument that starts out as a literal."""
+
 SATISFIES, NEVER, UNDECIDED = range(3)
+STATUS, STEPS, PATH = range(3)
 _CRAMPED = 3  # the table is too small, but the limits allow a larger one
 
 # What is known of each state. DEPTH and CURSOR belong to the two searches that share the table.
 _DEPTH, _LAST_FIRED, _VISITOR, _PARENT, _CURSOR = range(5)
 _UNSEEN, _UNSTABLE = 2**31 - 1, -2
-_FIRST_ROOM = 256
+_FIRST_ROOM, _KEPT_ROOM = 64, 4096
+_WORK = 2_000_000  # states of room in one call
 _LONG_STEP = 64
 _MOST_UNDECIDED = 3
 
@@ -40,37 +45,51 @@ class Paths(NamedTuple):
 
 @jit
 def decide(
-    paths: Paths, first: int, needs: Ints, changes: Ints, steps: int, max_states: int, spare: int
-) -> tuple[int, int, int]:
-    """The status, steps and responsible path, over the paths from `first` on.
+    paths: Paths,
+    first: int,
+    needs: Ints,
+    changes: Ints,
+    networks: Ints,
+    verdicts: Ints,
+    steps: int,
+    max_states: int,
+    spare: int,
+) -> int:
+    """Judge networks, given as rows of `needs` and `changes`, on the paths from `first` on.
 
-    A search may store `max_states` states while it bears on whether `steps` will do, and `spare`
-    more once it does not.
+    Each gets a STATUS, STEPS and a PATH in `verdicts`, where STEPS comes in as a lower bound. A
+    search may store `max_states` states while it bears on whether `steps` will do, and `spare`
+    more once it does not. Returns how many networks were judged before the call grew long.
     """
-    most, hardest = 0, first
-    undecided, first_undecided = 0, first
-    for path in range(first, len(paths.safe)):
-        horizon = -1 if undecided or most > steps else steps
-        room = min(_FIRST_ROOM, max_states)
-        while True:
+    work = 0
+    for row in range(len(networks)):
+        most, hardest = verdicts[row, STEPS], first
+        status, undecided, first_undecided = SATISFIES, 0, first
+        path, room = first, ZERO + _FIRST_ROOM
+        while path < len(paths.safe) and undecided < _MOST_UNDECIDED:
+            horizon = -1 if undecided or most > steps else steps
+            work += room
             status, needed = _fewest_steps(
-                paths, path, needs, changes, horizon, room, max_states, spare
+                paths, path, needs, changes, networks[row], horizon, room, max_states, spare
             )
-            if status != _CRAMPED:
+            if status == _CRAMPED:
+                room *= 8
+                continue
+            if status == NEVER:
+                most, hardest = 0, path
                 break
-            room = min(8 * room, max_states)
-        if status == NEVER:
-            return NEVER, 0, path
-        if needed > most:
-            most, hardest = needed, path
-        if status == UNDECIDED:
-            first_undecided = first_undecided if undecided else path
-            undecided += 1
-            if undecided == _MOST_UNDECIDED:
-                break
-    if undecided:
-        return UNDECIDED, most, hardest if most > steps else first_undecided
-    return SATISFIES, most, hardest
+            if needed > most:
+                most, hardest = needed, path
+            if status == UNDECIDED:
+                first_undecided = first_undecided if undecided else path
+                undecided += 1
+            path, room = path + 1, min(room, _KEPT_ROOM)
+        if undecided and status != NEVER:
+            status, hardest = UNDECIDED, hardest if most > steps else first_undecided
+        verdicts[row, STATUS], verdicts[row, STEPS], verdicts[row, PATH] = status, most, hardest
+        if work > _WORK:
+            return row + 1
+    return len(networks)
 
 
 @jit
@@ -79,6 +98,7 @@ def _fewest_steps(
     path: int,
     needs: Ints,
     changes: Ints,
+    network: Ints,
     horizon: int,
     room: int,
     max_states: int,
@@ -89,6 +109,7 @@ def _fewest_steps(
     final = paths.entries[paths.entry_at[path]]
     guards = paths.entries[paths.entry_at[path] + 1 : paths.entry_at[path + 1]]
     cap = min(paths.cap, paths.safe[path])
+    room = min(room, max_states)
     table_size = 4
     while table_size < 2 * room + 2:
         table_size *= 2
@@ -104,9 +125,9 @@ def _fewest_steps(
     if start == last_start:
         return UNDECIDED, 0
     limit = max_states if horizon >= 0 else min(spare, max_states)
-    size = queued = depth = firings = 0
-    level = level_end = source = reaction = 0  # the step under way fires `reaction` from `source`
-    node = -1
+    size = queued = depth = firings = ZERO
+    level = level_end = source = reaction = ZERO  # the step under way is `reaction` from `source`
+    node = ZERO - 1
     while True:
         # Put the next state to visit into `state`.
         if depth == 0 and start < last_start:
@@ -114,17 +135,17 @@ def _fewest_steps(
                 state[column] = paths.starts[start, column] if column < paths.starts.shape[1] else 0
             start += 1
         elif node >= 0:
-            enabled = _fire(states, node, needs, changes, reaction, state)
+            enabled = _fire(states, node, needs, changes, network[reaction], state)
             node, firings = -1, firings + 1
             if not enabled:
                 continue
             long = firings == _LONG_STEP and guards[0] == YES
-            if long and _run_length(state, needs, changes, reaction, cap) > limit:
+            if long and _run_length(state, needs, changes, network[reaction], cap) > limit:
                 return UNDECIDED, depth
-        elif source < level_end and reaction < len(needs):
+        elif source < level_end and reaction < len(network):
             node, source, firings = queue[source], source + 1, 0
             continue
-        elif depth > 0 and reaction + 1 < len(needs):
+        elif depth > 0 and reaction + 1 < len(network):
             source, reaction = level, reaction + 1
             continue
         elif level_end < queued:
@@ -136,24 +157,26 @@ def _fewest_steps(
         else:
             return NEVER, 0
 
-        target = _enter(state, cap, code, guards, states, slots, size)
+        target = _visit(state, cap, code, guards, states, slots, known, size)
         if target == OVER_CAP and cap < paths.cap:
             return UNDECIDED, depth
         if target < 0:
             continue
-        if target == size:
-            known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
-            size += 1
+        size += target == size
         if known[target, _DEPTH] == _UNSEEN and size <= min(room, limit):
             known[target, _DEPTH], known[target, _LAST_FIRED] = depth, -1
             queue[queued] = target
             queued += 1
-            may_end = state[width] == len(guards) - 1 and (paths.stable or _is_dead(state, needs))
-            if may_end and holds(code, final, state):
+            may_end = state[width] == len(guards) - 1 and (
+                paths.stable or _is_dead(state, needs, network)
+            )
+            if may_end and _holds(code, final, state):
                 if not paths.stable:
                     return SATISFIES, depth
                 table = (states, slots, known, size, min(room, limit))
-                status, size = _stability(target, needs, changes, code, final, guards, cap, table)
+                status, size = _stability(
+                    target, needs, changes, network, code, final, guards, cap, table
+                )
                 if status == SATISFIES:
                     return SATISFIES, depth
                 if status == OVER_CAP and cap < paths.cap:
@@ -172,6 +195,7 @@ def _stability(
     root: int,
     needs: Ints,
     changes: Ints,
+    network: Ints,
     code: Ints,
     final: int,
     guards: Ints,
@@ -190,20 +214,18 @@ def _stability(
     node, target = root, DISABLED
     while node >= 0:
         reaction = known[node, _CURSOR]
-        if reaction == len(needs):
+        if reaction == len(network):
             node = known[node, _PARENT]
             continue
         known[node, _CURSOR] += 1
-        if not _fire(states, node, needs, changes, reaction, state):
+        if not _fire(states, node, needs, changes, network[reaction], state):
             continue
-        target = _enter(state, cap, code, guards, states, slots, size)
-        if target == size:
-            known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
-            size += 1
+        target = _visit(state, cap, code, guards, states, slots, known, size)
+        size += target == size
         if target < 0 or size > room or known[target, _VISITOR] == _UNSTABLE:
             break
         if known[target, _VISITOR] != root:
-            if not holds(code, final, state):
+            if not _holds(code, final, state):
                 break
             known[target, _VISITOR], known[target, _PARENT], known[target, _CURSOR] = root, node, 0
             node = target
@@ -215,7 +237,30 @@ def _stability(
     return (OVER_CAP if target == OVER_CAP else NEVER), size
 
 
-@inline
+# Each inlined copy of these two would cost a second of compiling.
+@jit
+def _visit(
+    state: Ints,
+    cap: int,
+    code: Ints,
+    guards: Ints,
+    states: Ints,
+    slots: Indices,
+    known: Indices,
+    size: int,
+) -> int:
+    target = _enter(state, cap, code, guards, states, slots, size)
+    if target == size:
+        known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
+    return target
+
+
+@jit
+def _holds(code: Ints, entry: int, state: Ints) -> bool:
+    return holds(code, entry, state)
+
+
+@jit
 def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, state: Ints) -> bool:
     """Whether the reaction is enabled in `states[node]`. Its result goes to `state`."""
     width = needs.shape[1]
@@ -227,18 +272,18 @@ def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, st
     return enabled
 
 
-@inline
-def _is_dead(state: Ints, needs: Ints) -> bool:
+@jit
+def _is_dead(state: Ints, needs: Ints, network: Ints) -> bool:
     dead = True
-    for reaction in range(len(needs)):
+    for position in range(len(network)):
         enabled = True
         for column in range(needs.shape[1]):
-            enabled &= state[column] >= needs[reaction, column]
+            enabled &= state[column] >= needs[network[position], column]
         dead &= not enabled
     return dead
 
 
-@inline
+@jit
 def _run_length(state: Ints, needs: Ints, changes: Ints, reaction: int, cap: int) -> int:
     """A lower bound on how often in a row a reaction that has just fired can fire again."""
     length = cap

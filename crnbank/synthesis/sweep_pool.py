@@ -1,0 +1,139 @@
+"""The candidates of one size: combinations from a pool of reactions, in lexicographic order."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from crnbank.model.canonical import canonical_reactions
+from crnbank.model.network import Reactions, parse_reactions
+from crnbank.model.problem import Rules, Size
+from crnbank.states.graph import stoichiometry
+from crnbank.states.jit import Flags, Ints
+
+_MOST_PERMUTED_HELPERS = 5
+_LARGEST_RANK = 2**62
+
+
+class Choices(NamedTuple):
+    """A pool for the kernels. A set of reactions is a row of 64-bit words.
+
+    A candidate is `required` and as many options, the first reactions of the pool, as `subtree`
+    has rows. `subtree[level, r]` candidates share a prefix that has r at `level`. A candidate must
+    meet each set of `demands`, and be no greater than its image under each of `renamings`.
+    """
+
+    required: Ints
+    subtree: Ints
+    demands: Ints
+    renamings: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The allowed reactions: the options in canonical order, then the required ones."""
+
+    rules: Rules
+    helpers: tuple[str, ...]
+    reactions: Reactions
+    needs: Ints
+    changes: Ints
+    demands: Ints
+    renamings: Ints
+    sorted_texts: np.ndarray[tuple[int], np.dtype[np.object_]]
+    sorted_position: Ints
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return self.rules.species + self.helpers
+
+    def choices(self, size: Size) -> Choices:
+        options, chosen = _combination(self.rules, size)
+        subtree = [
+            [min(math.comb(options - 1 - r, later), _LARGEST_RANK) for r in range(options)]
+            for later in reversed(range(chosen))
+        ]
+        last = len(self.reactions) - (size.reactions - chosen)
+        required = np.arange(last, len(self.reactions), dtype=np.int64)
+        if size.reactions == len(self.rules.reaction_class.required):
+            subtree = [[0] * (last - 1) + [1]]
+        return Choices(required, np.array(subtree, dtype=np.int64), self.demands, self.renamings)
+
+    def texts(self, networks: Ints) -> list[str]:
+        ordered = np.sort(self.sorted_position[networks], axis=1)
+        return list(map("; ".join, self.sorted_texts[ordered].tolist()))
+
+    def is_canonical(self, text: str) -> bool:
+        """For a candidate that `renamings` let through."""
+        if len(self.helpers) <= _MOST_PERMUTED_HELPERS:
+            return True
+        reactions = parse_reactions(text)
+        return canonical_reactions(reactions, self.rules.species) == reactions
+
+
+def count_candidates(rules: Rules, size: Size) -> int:
+    allowed = rules.reaction_class
+    free = size.reactions - len(allowed.required)
+    most_helpers = free * (max(allowed.reactants) + max(allowed.products))
+    if size.reactions < 1 or free < 0 or not 0 <= size.species - len(rules.species) <= most_helpers:
+        return 0
+    return math.comb(*_combination(rules, size))
+
+
+def _combination(rules: Rules, size: Size) -> tuple[int, int]:
+    """The number of options, and how many of them a candidate has.
+
+    The kernel always chooses something: if all reactions are required, one poses as the choice.
+    """
+    free = size.reactions - len(rules.reaction_class.required)
+    return (len(_options(rules, size.species)), free) if free else (1, 1)
+
+
+@lru_cache(maxsize=16)
+def _options(rules: Rules, num_species: int) -> Reactions:
+    allowed = rules.reaction_class
+    reactions = allowed.reactions(rules.all_species(num_species))
+    return tuple(reaction for reaction in reactions if reaction not in allowed.required)
+
+
+@lru_cache(maxsize=4)
+def pool_of(rules: Rules, num_species: int) -> Pool:
+    helpers = tuple(name for name in rules.all_species(num_species) if name not in rules.species)
+    reactions = _options(rules, num_species) + rules.reaction_class.required
+    demands = [[name in reaction.reactants for reaction in reactions] for name in rules.inputs]
+    demands += [[name in reaction.products for reaction in reactions] for name in rules.outputs]
+    demands += [[name in reaction.species for reaction in reactions] for name in helpers]
+    index = {reaction: position for position, reaction in enumerate(reactions)}
+    renamings = [
+        [index[reaction.renamed(names)] for names in _renamings(helpers)] for reaction in reactions
+    ]
+    order = np.array([index[reaction] for reaction in sorted(reactions)], dtype=np.int64)
+    return Pool(
+        rules,
+        helpers,
+        reactions,
+        *stoichiometry(reactions, rules.species + helpers),
+        reaction_sets(np.array(demands, dtype=np.bool_).reshape(len(demands), len(reactions))),
+        np.array(renamings, dtype=np.int64),
+        np.array([str(reactions[position]) for position in order], dtype=np.object_),
+        np.argsort(order).astype(np.int64),
+    )
+
+
+@lru_cache(maxsize=4)
+def _renamings(helpers: tuple[str, ...]) -> list[dict[str, str]]:
+    """Every permutation but the identity or, if those are too many, every swap."""
+    if len(helpers) > _MOST_PERMUTED_HELPERS:
+        return [{one: other, other: one} for one, other in combinations(helpers, 2)]
+    return [dict(zip(helpers, order, strict=True)) for order in permutations(helpers)][1:]
+
+
+def reaction_sets(members: Flags) -> Ints:
+    """Each row of flags as 64-bit words."""
+    rows, columns = members.shape
+    packed = np.zeros((rows, 8 * -(-columns // 64)), dtype=np.uint8)
+    packed[:, : -(-columns // 8)] = np.packbits(members, axis=1, bitorder="little")
+    return packed.view("<i8").astype(np.int64)
