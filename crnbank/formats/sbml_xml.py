@@ -1,0 +1,108 @@
+"""From XML to a libsbml document. libsbml can crash the process, so expat looks first."""
+
+import codecs
+import re
+from typing import Any
+from xml.parsers import expat
+
+from crnbank.model.errors import InputError, optional_module
+from crnbank.model.limits import Limits
+
+_START = re.compile(r"\s*+<(?:[?!]|[^\W\d])")
+_DECLARATION = re.compile(r"(\s*+)<\?xml\s[^>]*+>")
+_ENCODING = re.compile(rb"""\s*+<\?xml\s[^>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
+_CODE_PAGES = ("ascii", "iso8859", "cp", "mac", "koi8", "shift_jis", "euc", "gb", "big5")
+_MATHML = "http://www.w3.org/1998/Math/MathML"
+# libsbml turns n operands into a tree n deep, and recurses over it.
+_MAX_MATH_ELEMENTS = 2000
+_ELEMENTS_AROUND_MATH = 10
+
+
+def is_xml(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def without_declared_encoding(content: bytes, place: str) -> bytes:
+    """XML that declares a code page, as UTF-8. Unicode encodings show in the bytes themselves."""
+    declared = _ENCODING.match(content)
+    name = declared[1].decode() if declared else "utf-8"
+    try:
+        codec = codecs.lookup(name).name
+        if codec.startswith("utf"):
+            return content
+        if codec.startswith(_CODE_PAGES):
+            return content.decode(codec).encode()
+    except LookupError:
+        pass
+    except UnicodeError:
+        raise InputError(f"{place} is not in {name}, the encoding that it declares") from None
+    raise InputError(f"{place} declares the unknown encoding {name}; save it as UTF-8")
+
+
+def read_document(text: str, limits: Limits) -> Any:
+    """A document of level 2 or 3 that libsbml read without errors."""
+    if declared := _DECLARATION.match(text):
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    content = b'<?xml version="1.0" encoding="UTF-8"?>' + text.encode(errors="replace")
+    _Screen(limits).check(content)
+    libsbml = optional_module("libsbml", "sbml", "reading SBML")
+    document = libsbml.readSBMLFromString(content.decode())
+    for index in range(document.getNumErrors()):
+        error = document.getError(index)
+        if error.isError() or error.isFatal():
+            detail = " ".join(error.getMessage().strip().rpartition("\n")[2].split())
+            raise InputError(
+                f"line {error.getLine()}: not valid SBML: {error.getShortMessage()}. {detail}"
+            )
+    if document.getModel() is None:
+        raise InputError("the SBML file has no model")
+    return document
+
+
+class _Screen:
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.depth = 0
+        self.math_elements = 0
+        self.parser = expat.ParserCreate(namespace_separator=" ")
+        self.parser.StartDoctypeDeclHandler = self.doctype
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end
+
+    def check(self, content: bytes) -> None:
+        try:
+            self.parser.Parse(content, True)
+        except expat.ExpatError as error:
+            reason = expat.ErrorString(error.code)
+            raise InputError(f"line {error.lineno}: not well-formed XML: {reason}") from None
+        except InputError as error:
+            raise type(error)(f"line {self.parser.CurrentLineNumber}: {error}") from None
+
+    def doctype(self, *_: object) -> None:
+        raise InputError("a DOCTYPE, which can define entities, is not allowed in SBML")
+
+    def start(self, element: str, attributes: dict[str, str]) -> None:
+        namespace, _, name = element.rpartition(" ")
+        if self.depth == 0:
+            _check_root(name, attributes)
+        self.depth += 1
+        self.limits.check("max_depth", self.depth - _ELEMENTS_AROUND_MATH, "the XML")
+        if namespace == _MATHML:
+            self.math_elements = 0 if name == "math" else self.math_elements + 1
+            if self.math_elements > _MAX_MATH_ELEMENTS:
+                raise InputError(f"a formula has at most {_MAX_MATH_ELEMENTS} MathML elements")
+
+    def end(self, _: str) -> None:
+        self.depth -= 1
+
+
+def _check_root(name: str, attributes: dict[str, str]) -> None:
+    if name != "sbml":
+        raise InputError(f"this is XML, but not SBML: it starts with <{name}>")
+    level = attributes.get("level", "").strip()
+    if level not in ("2", "3"):
+        raise InputError(f"SBML level {level or '(not given)'} is not supported, only 2 and 3")
+    for attribute, value in attributes.items():
+        package, _, key = attribute.rpartition(" ")
+        if key == "required" and value.strip() in ("true", "1"):
+            raise InputError(f"the required SBML package {package} is not supported")
