@@ -1,6 +1,7 @@
 """The one place where users' files become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from crnbank.model.errors import InputError
@@ -13,9 +14,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a")) | dict.fromkeys(
-    map(ord, "\xa0\u2009\u202f\u3000"), " "
-)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Byte-order marks, zero-width and direction marks, the soft hyphen and DOS's end of file.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad\x1a]")
+_SPACES = re.compile("[\xa0\u2002-\u200a\u202f\u3000]")
 
 
 def read_text(path: Path, limits: Limits) -> str:
@@ -39,7 +41,7 @@ def decode(content: bytes, place: str) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     if encoding == "utf-8" and content[:2].count(0) == 1:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_WORKBOOKS):
         raise InputError(f"{place} is a workbook or a zip archive; save it as text or CSV")
     try:
         text = content.decode(encoding)
@@ -56,9 +58,8 @@ def decode(content: bytes, place: str) -> str:
 
 def tidy(text: str) -> str:
     """Unix line ends, and none of the invisible characters that editors and pasting add."""
-    return (
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_INVISIBLE)
-    )
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return _SPACES.sub(" ", _INVISIBLE.sub("", text))
 
 
 def is_file(text: str) -> bool:

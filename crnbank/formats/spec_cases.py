@@ -1,41 +1,36 @@
 """Expands the [[cases]] and [[validation]] blocks of a spec file."""
 
 import itertools
-import math
-import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from crnbank.formats.toml_table import Table, checked, ranges
-from crnbank.formats.truth_table import read_truth_table
-from crnbank.model.errors import InputError, located, suggestion
-from crnbank.model.expression import Expression
-from crnbank.model.grammar import is_keyword
+from crnbank.formats.spec_bindings import Binding, Budget, bindings_of
+from crnbank.formats.spec_keys import CASE_KEYS, HOMES
+from crnbank.formats.toml_table import Table
+from crnbank.formats.truth_table import REMARKS, WEIGHT
+from crnbank.model.errors import InputError, suggestion
+from crnbank.model.expression import Expression, UnknownNameError, readable
 from crnbank.model.initial import satisfying_states
 from crnbank.model.limits import Limits
-from crnbank.model.network import NAME
 from crnbank.model.path import PathPredicate
-from crnbank.model.predicate import FALSE, Predicate, count_is, join, species_in
+from crnbank.model.predicate import FALSE, TRUE, Predicate, compare, count_is, join, species_in
 from crnbank.model.problem import Rules
 from crnbank.model.spec import Case
 
-_KEYS = ("for", "table", "where", "initial", "final", "always", "through", "weight")
-# `where` may drop most combinations, so more of them are tried than may become cases.
-_FILTERED = 10
+
+class _Template(NamedTuple):
+    """A block's expressions by key, the species that start at 0, and a constant weight."""
+
+    block: Table
+    expressions: dict[str, list[Expression]]
+    unmentioned: list[str]
+    weight: float
 
 
-@dataclass(frozen=True)
-class _Binding:
-    """One combination of `for` values, or one row of a truth table."""
-
-    parameters: dict[str, int]
-    initial: dict[str, int] = field(default_factory=dict)
-    final: dict[str, int] = field(default_factory=dict)
-    weight: float = 1.0
-
-
-@dataclass(frozen=True)
+@dataclass
 class CaseReader:
     """`start` is the species at a fixed count; `folder` is where truth tables are looked for."""
 
@@ -43,180 +38,159 @@ class CaseReader:
     start: Mapping[str, int]
     folder: Path
     limits: Limits
+    _budget: Budget = field(init=False)
 
     def read(self, blocks: list[Table]) -> tuple[Case, ...]:
         cases: list[Case] = []
+        self._budget = Budget(self.limits)
         for block in blocks:
-            block.allow(_KEYS)
+            block.allow(CASE_KEYS, HOMES)
             before = len(cases)
-            for case in self._cases(block):
-                cases.append(case)
-                self.limits.check("max_cases", len(cases), block.origin)
+            for bindings in bindings_of(block, self.rules, self.folder, self._budget):
+                template = self._template(block, bindings[0])
+                kept = self._filtered(template, bindings)
+                with block.at(_source(block)):
+                    self.limits.check("max_cases", len(cases) + len(kept), "the number of cases")
+                    sizes = (one.size for group in template.expressions.values() for one in group)
+                    self._budget.spend((sum(sizes) + len(self.rules.species)) * len(kept))
+                cases += (self._case(template, row) for row in kept)
             if len(cases) == before:
                 with block.at("where"):
                     raise InputError("the filter leaves no case")
         return tuple(cases)
 
-    def _cases(self, block: Table) -> Iterator[Case]:
-        if "table" in block:
-            bindings = self._rows(block)
-            expressions = self._expressions(block, bindings[0])
-            self._require_columns_used(block, bindings[0], expressions)
-            groups = [(expressions, bindings)]
-        else:
-            grids = (self._grid(block, values) for values in block.several("for", dict) or [{}])
-            groups = [
-                (self._expressions(block, grid[0]), grid) for grid in self._bounded(block, grids)
-            ]
-        for expressions, bindings in groups:
-            for key, columns in (("initial", bindings[0].initial), ("final", bindings[0].final)):
-                if not expressions[key] and not columns:
-                    with block.at(key):
-                        raise InputError(f"this block has no {key!r} predicate")
-            yield from filter(None, (self._case(block, expressions, row) for row in bindings))
-
-    def _bounded(self, block: Table, grids: Iterator[list[_Binding]]) -> Iterator[list[_Binding]]:
-        total = 0
-        for grid in grids:
-            total += len(grid)
-            self._check_combinations(block, total)
-            yield grid
-
-    def _check_combinations(self, block: Table, number: int) -> None:
-        if number > self.limits.max_cases * (_FILTERED if "where" in block else 1):
-            with block.at("for"):
-                raise self.limits.error("max_cases", "the number of combinations")
-
-    def _grid(self, block: Table, values: dict[str, object]) -> list[_Binding]:
-        with block.at("for"):
-            axes = []
-            for name, value in values.items():
-                check_name(name, "parameter", self.rules.species)
-                with located(name):
-                    axes.append(ranges(value))
-        self._check_combinations(block, math.prod(sum(map(len, axis)) for axis in axes))
-        combinations = itertools.product(*(itertools.chain(*axis) for axis in axes))
-        return [_Binding(dict(zip(values, numbers, strict=True))) for numbers in combinations]
-
-    def _rows(self, block: Table) -> list[_Binding]:
-        """A column is a species' initial count, its final count, or else a parameter."""
-        path = self.folder / block.get("table", str, "")
-        finals = {name: name for name in self.rules.outputs if name not in self.rules.inputs}
-        for name in self.rules.species:
-            finals |= dict.fromkeys((f"{name}'", f"{name}’", f"{name}_final"), name)
-        with block.at("table"):
-            if "for" in block:
-                raise InputError("a block has either 'for' or 'table', not both")
-            bindings = []
-            for row in read_truth_table(path, self.limits):
-                binding = _Binding({}, weight=row.weight)
-                for name, number in row.values.items():
-                    if name in finals and finals[name] in binding.final:
-                        raise InputError(f"two columns give the final count of {finals[name]}")
-                    if name not in finals and name not in self.rules.species:
-                        binding.parameters[name] = number
-                    elif number < 0:
-                        raise InputError(f"{path}, line {row.line}: {name} is negative")
-                    elif name in finals:
-                        binding.final[finals[name]] = number
-                    else:
-                        binding.initial[name] = number
-                bindings.append(binding)
-        return bindings
-
-    def _require_columns_used(
-        self, block: Table, row: _Binding, expressions: dict[str, list[Expression]]
-    ) -> None:
-        """An unused column is most likely a misspelt species, which must not pass unnoticed."""
-        used = {name for group in expressions.values() for one in group for name in one.names}
-        for name in row.parameters:
-            if name not in used:
-                with block.at("table"):
-                    hint = suggestion(name, self.rules.species)
-                    raise InputError(
-                        f"column {name!r} is no species and no predicate uses it{hint}"
-                    )
-
-    def _expressions(self, block: Table, binding: _Binding) -> dict[str, list[Expression]]:
+    def _template(self, block: Table, row: Binding) -> _Template:
+        is_formula = isinstance(block.values.get("weight"), str)
         expressions: dict[str, list[Expression]] = {}
         for key in ("where", "initial", "final", "always", "through", "weight"):
-            is_number = key == "weight" and not isinstance(block.values.get(key), str)
-            texts = [] if is_number else block.several(key, str)
-            species = () if key in ("where", "weight") else self.rules.species
+            texts = block.several(key, str) if key != "weight" or is_formula else []
             with block.at(key):
-                expressions[key] = [
-                    Expression(text, species, tuple(binding.parameters), self.limits)
-                    for text in texts
-                ]
-        return expressions
+                expressions[key] = [self._expression(text, key, row) for text in texts]
+        used = {name for group in expressions.values() for one in group for name in one.names}
+        for name in row.parameters:
+            # These are most likely a misspelt species or a misplaced key, and must not pass.
+            with block.at(_source(block)):
+                if name not in used and "table" in block:
+                    hint = suggestion(name, (*self.rules.species, WEIGHT, REMARKS[0]))
+                    raise InputError(
+                        f"column {name!r:.60} is no species and no predicate uses it{hint}"
+                    )
+                if name not in used and name in HOMES:
+                    raise InputError(f"the key {name!r} belongs {HOMES[name]}")
+        for key, columns in (("initial", row.initial), ("final", row.final)):
+            with block.at(key):
+                if not expressions[key] and not columns:
+                    hint = f", and the table has no column of {key} counts" * ("table" in block)
+                    raise InputError(f"this block has no {key!r} predicate{hint}")
+        mentioned = {name for one in expressions["initial"] for name in one.names}
+        mentioned.update(self.start, row.initial)
+        unmentioned = [name for name in self.rules.species if name not in mentioned]
+        weight = 1.0 if is_formula else block.get("weight", float, 1.0)
+        return _Template(block, expressions, unmentioned, weight)
 
-    def _case(
-        self, block: Table, expressions: dict[str, list[Expression]], row: _Binding
-    ) -> Case | None:
-        parameters = tuple((row.initial | row.parameters).items())
-        key = "where"
-
-        def predicates(name: str, counts: Mapping[str, int]) -> list[Predicate]:
-            nonlocal key
-            key = name
-            given = [expression.predicate(row.parameters) for expression in expressions[name]]
-            return given + list(itertools.starmap(count_is, counts.items()))
-
+    def _expression(self, text: str, key: str, row: Binding) -> Expression:
+        species = () if key in ("where", "weight") else self.rules.species
         try:
-            if join("and", predicates("where", {})) == FALSE:
-                return None
-            mentioned = {name for one in expressions["initial"] for name in one.names}
-            fixed = {name: 0 for name in self.rules.species if name not in mentioned}
-            initial = self._initial(
-                join("and", predicates("initial", {**fixed, **self.start, **row.initial}))
+            expression = Expression(text, species, row.parameters, self.limits)
+        except UnknownNameError as error:
+            hint = (
+                "species = [...] at the top of the file declares a species, and 'for' a parameter"
+                if species
+                else f"{key!r} sees parameters only, not species"
             )
-            path = PathPredicate(
-                initial,
-                join("and", predicates("final", row.final)),
-                join("and", predicates("always", {})),
-                tuple(predicates("through", {})),
-            )
-            key = "initial"
+            raise InputError(f"{error} ({hint})") from None
+        self._budget.spend(expression.size)
+        return expression
+
+    def _filtered(self, template: _Template, bindings: list[Binding]) -> list[Binding]:
+        filters = template.expressions["where"]
+        with template.block.at("where"):
+            self._budget.spend(sum(one.size for one in filters) * len(bindings))
+        kept = []
+        for row in bindings:
+            with _blaming(template.block, "where", row):
+                if self._joined(filters, row) != FALSE:
+                    kept.append(row)
+        return kept
+
+    def _case(self, template: _Template, row: Binding) -> Case:
+        block, expressions = template.block, template.expressions
+        with _blaming(block, "final", row):
+            final = self._joined(expressions["final"], row, *row.final.items())
+        with _blaming(block, "always", row):
+            always = self._joined(expressions["always"], row)
+        with _blaming(block, "through", row):
+            waypoints = (self._joined([one], row) for one in expressions["through"])
+            through = tuple(waypoint for waypoint in waypoints if waypoint != TRUE)
+        with _blaming(block, "initial", row):
+            zeros = ((name, 0) for name in template.unmentioned)
+            counts = (*self.start.items(), *row.initial.items(), *zeros)
+            initial = self._initial(self._joined(expressions["initial"], row, *counts))
+            path = PathPredicate(initial, final, always, through)
             self._check_counts(path)
-            key = "weight"
-            return Case(parameters, path, _weight(block, expressions[key], row))
-        except InputError as error:
-            label = ", ".join(f"{name} = {number}" for name, number in parameters)
-            with block.at(key):
-                raise type(error)(f"{error} (in the case {label})" if label else error) from None
+        with _blaming(block, "weight", row):
+            return Case(
+                (*row.initial.items(), *row.parameters.items()), path, _weight(template, row)
+            )
+
+    def _joined(
+        self, expressions: list[Expression], row: Binding, *counts: tuple[str, int]
+    ) -> Predicate:
+        parts = list(itertools.starmap(count_is, counts))
+        for expression in expressions:
+            parts.append(expression.predicate(row.parameters))
+            self._budget.spend(expression.expansion)
+        if len(parts) > 1:
+            return readable(join("and", parts), self.limits)
+        return parts[0] if parts else TRUE
 
     def _initial(self, predicate: Predicate) -> Predicate:
         """Check the set of states. One state is reworded as its counts, to be recognised again."""
         states = list(itertools.islice(satisfying_states(predicate), 2))
         if not states:
-            raise InputError("the set of initial states is empty: no counts satisfy the predicate")
-        for name in sorted(set(self.rules.species) - species_in(predicate)):
-            raise InputError(f"the set of initial states is unbounded: {name} may be any count")
+            fixed = " and ".join(f"{name} = {count}" for name, count in self.start.items())
+            hint = f" together with [start], which adds {fixed}" if fixed else ""
+            raise InputError(f"the set of initial states is empty: no counts satisfy it{hint}")
+        if len(states[0]) < len(self.rules.species):
+            free = min(set(self.rules.species) - species_in(predicate))
+            raise InputError(f"the set of initial states is unbounded: {free} may be any count")
         if len(states) > 1:
             return predicate
         return join("and", itertools.starmap(count_is, states[0].items()))
 
     def _check_counts(self, path: PathPredicate) -> None:
+        cap = self.rules.cap
+        most = self.limits.max_count if cap is None else cap
         for name, bound in path.initial_bounds.items():
-            self.limits.check("max_count", bound, f"{name} = {bound}")
-            if self.rules.cap is not None and bound > self.rules.cap:
-                raise InputError(f"{name} may start at {bound}, above the cap of {self.rules.cap}")
+            if bound <= most:
+                continue
+            # A bound may be loose, so refuse only on a real state.
+            above = compare({(name,): 1, (): -most - 1}, ">=")
+            if state := next(satisfying_states(join("and", (path.initial, above))), None):
+                self.limits.check("max_count", state[name], f"{name} = {state[name]:,}")
+                raise InputError(f"{name} may start at {state[name]}, above the cap of {cap}")
 
 
-def _weight(block: Table, expressions: list[Expression], row: _Binding) -> float:
-    if expressions:
-        weight = float(expressions[0].number(row.parameters))
-    else:
-        weight = checked(block.values.get("weight", 1), float)
-    if not 0 <= weight * row.weight < 1e100:
-        raise InputError(f"a weight must be from 0 to 1e100, not {weight * row.weight}")
-    return weight * row.weight
+def _source(block: Table) -> str:
+    return "table" if "table" in block else "for"
 
 
-def check_name(name: str, kind: str, species: Collection[str] = ()) -> None:
-    if not re.fullmatch(NAME, name):
-        raise InputError(f"{name!r} is no {kind} name: use a letter, then letters, digits or _")
-    if is_keyword(name):
-        raise InputError(f"{name!r} is a word of the predicate grammar, so no {kind} name")
-    if name in species:
-        raise InputError(f"{name!r} is a species, so no {kind} name")
+@contextmanager
+def _blaming(block: Table, key: str, row: Binding) -> Iterator[None]:
+    """Errors raised inside name the key and the case."""
+    try:
+        yield
+    except InputError as error:
+        label = row.place or ", ".join(f"{name} = {at}" for name, at in row.parameters.items())
+        with block.at(key if key in block else _source(block)):
+            raise type(error)(f"{error} (in the case of {label})" if label else error) from None
+
+
+def _weight(template: _Template, row: Binding) -> float:
+    formulas = (formula.number(row.parameters) for formula in template.expressions["weight"])
+    factors = (next(formulas, template.weight), row.weight)
+    for factor in factors:
+        if not 0 <= factor <= 1e50:
+            raise InputError(f"a weight must be from 0 to 1e50, not {factor}")
+    # The digest would tell −0.0 from 0.0.
+    return abs(factors[0] * factors[1])

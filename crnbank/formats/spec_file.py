@@ -2,25 +2,25 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
-from crnbank.formats.decoding import read_text
-from crnbank.formats.spec_cases import CaseReader, check_name
+from crnbank.formats.decoding import read_text, tidy
+from crnbank.formats.spec_cases import CaseReader
+from crnbank.formats.spec_keys import HOMES, REACTION_KEYS, TOP_KEYS, check_name
 from crnbank.formats.toml_table import Table, ranges
 from crnbank.model.errors import InputError, suggestion
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Reactions, parse_reaction
-from crnbank.model.problem import Rules
+from crnbank.model.problem import Ending, Rules
 from crnbank.model.reaction_class import ReactionClass
 from crnbank.model.scoring import Scoring
-from crnbank.model.spec import Spec
+from crnbank.model.spec import Case, Spec
 
 BUILTIN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 
-_KEYS = (
-    *("name", "inputs", "outputs", "species", "start", "stutter", "ending", "cap", "reactions"),
-    *("horizon", "rate_bounds", "cases", "validation"),
-)
+_ENDINGS: tuple[Ending, ...] = get_args(Ending)
 _MOST_MOLECULES_A_SIDE = 3
+_LARGEST_SKETCHED_REACTION = 100
 
 
 def read_spec(path: Path, limits: Limits = DEFAULT_LIMITS) -> Spec:
@@ -29,31 +29,42 @@ def read_spec(path: Path, limits: Limits = DEFAULT_LIMITS) -> Spec:
 
 def parse_spec(text: str, path: Path = Path("spec.toml"), limits: Limits = DEFAULT_LIMITS) -> Spec:
     """`path` names the spec by default and in errors, and truth tables lie beside it."""
-    root = Table.parse(text, str(path))
-    root.allow(_KEYS)
+    limits.check("max_file_size", len(text), str(path))
+    root = Table.parse(tidy(text), str(path))
+    root.allow(TOP_KEYS, HOMES)
     name = root.get("name", str, path.stem).strip()
     with root.at("name"):
         if not name or not name.isprintable():
             raise InputError("a name must be printable and not empty")
-    start = _start(root.table("start"))
+    start = _start(root.table("start"), limits)
     rules = _rules(root, start, limits)
+    scoring = _scoring(root)
     reader = CaseReader(rules, start, path.parent, limits)
-    cases, validation = (reader.read(root.tables(key)) for key in ("cases", "validation"))
+    cases, validation = (_cases(root, key, reader) for key in ("cases", "validation"))
     with root.at("cases"):
         if not cases:
             raise InputError("a spec needs at least one [[cases]] block")
-    for key, group in (("cases", cases), ("validation", validation)):
-        with root.at(key):
-            if group and not any(case.weight for case in group):
-                raise InputError("every weight is 0")
-    return Spec(name, rules, cases, validation, _scoring(root))
+    return Spec(name, rules, cases, validation, scoring)
 
 
-def _start(table: Table) -> dict[str, int]:
+def _cases(root: Table, key: str, reader: CaseReader) -> tuple[Case, ...]:
+    blocks = root.tables(key)
+    with root.at(key):
+        reader.limits.check("max_cases", len(blocks), "the number of blocks")
+    cases = reader.read(blocks)
+    with root.at(key):
+        if cases and not any(case.weight for case in cases):
+            raise InputError("every weight is 0")
+    return cases
+
+
+def _start(table: Table, limits: Limits) -> dict[str, int]:
+    table.allow(table.values.keys() - HOMES.keys(), HOMES)
     start = {name: table.get(name, int, 0) for name in table.values}
     for name, count in start.items():
         with table.at(name):
             check_name(name, "species")
+            limits.check("max_count", count, "the count")
             if count < 0:
                 raise InputError("a count cannot be negative")
     return start
@@ -62,12 +73,9 @@ def _start(table: Table) -> dict[str, int]:
 def _rules(root: Table, start: dict[str, int], limits: Limits) -> Rules:
     inputs, outputs, others = (_names(root, key) for key in ("inputs", "outputs", "species"))
     species = tuple(sorted({*inputs, *outputs, *others, *start}))
-    ending = root.get("ending", str, "terminal")
-    with root.at("ending"):
-        if ending not in ("terminal", "stable"):
-            hint = suggestion(ending, ("terminal", "stable"))
-            raise InputError(f"unknown ending {ending!r}{hint}")
-    allowed = _reaction_class(root.table("reactions"), species)
+    with root.at("species"):
+        limits.check("max_terms", len(species), "a state of all the species")
+    allowed = _reaction_class(root.table("reactions"), species, limits)
     cap = root.get("cap", int, 0) if "cap" in root else None
     with root.at("cap"):
         if cap is None and allowed.growth:
@@ -82,15 +90,16 @@ def _rules(root: Table, start: dict[str, int], limits: Limits) -> Rules:
         if not species:
             raise InputError("a spec must name at least one species")
     stutter = root.get("stutter", bool, True)
-    return Rules(
-        species,
-        inputs,
-        outputs,
-        stutter,
-        "stable" if ending == "stable" else "terminal",
-        cap,
-        allowed,
-    )
+    return Rules(species, inputs, outputs, stutter, _ending(root), cap, allowed)
+
+
+def _ending(root: Table) -> Ending:
+    word = root.get("ending", str, "terminal")
+    for ending in _ENDINGS:
+        if word == ending:
+            return ending
+    with root.at("ending"):
+        raise InputError(f"unknown ending {word!r:.60}{suggestion(word, _ENDINGS)}")
 
 
 def _names(root: Table, key: str) -> tuple[str, ...]:
@@ -105,12 +114,14 @@ def _names(root: Table, key: str) -> tuple[str, ...]:
     return tuple(sorted(names))
 
 
-def _reaction_class(table: Table, species: tuple[str, ...]) -> ReactionClass:
-    table.allow(("reactants", "products", "catalytic", "required", "forbidden"))
-    required, forbidden = (_sketch(table, key, species) for key in ("required", "forbidden"))
+def _reaction_class(table: Table, species: tuple[str, ...], limits: Limits) -> ReactionClass:
+    table.allow(REACTION_KEYS, HOMES)
+    required, forbidden = (
+        _sketch(table, key, frozenset(species), limits) for key in ("required", "forbidden")
+    )
     with table.at("forbidden"):
-        for reaction in sorted(set(required) & set(forbidden)):
-            raise InputError(f"{reaction} is both required and forbidden")
+        if both := set(required) & set(forbidden):
+            raise InputError(f"{min(both)} is both required and forbidden")
     reactants, products = (_side_sizes(table, key) for key in ("reactants", "products"))
     return ReactionClass(
         reactants, products, table.get("catalytic", bool, False), required, forbidden
@@ -125,19 +136,24 @@ def _side_sizes(table: Table, key: str) -> tuple[int, ...]:
     return tuple(sorted({size for span in spans for size in span}))
 
 
-def _sketch(table: Table, key: str, species: tuple[str, ...]) -> Reactions:
+def _sketch(table: Table, key: str, species: frozenset[str], limits: Limits) -> Reactions:
     texts = table.several(key, str)
+    reactions = set()
     with table.at(key):
-        reactions = tuple(sorted(set(map(parse_reaction, texts))))
-        for reaction in reactions:
-            for name in sorted(reaction.species.difference(species)):
+        limits.check("max_reactions", len(texts), "the list")
+        for reaction in map(parse_reaction, texts):
+            if sum(map(len, reaction)) > _LARGEST_SKETCHED_REACTION:
+                raise InputError(f"a reaction has at most {_LARGEST_SKETCHED_REACTION} molecules")
+            if unknown := reaction.species - species:
                 raise InputError(
-                    f"unknown species {name!r} in {reaction} (declare new ones in 'species')"
-                    + suggestion(name, species)
+                    f"unknown species {min(unknown)!r} in {reaction}"
+                    f"{suggestion(min(unknown), species)} "
+                    "(species = [...] at the top of the file declares a species)"
                 )
             if reaction.reactants == reaction.products:
                 raise InputError(f"{reaction} does not change the state")
-    return reactions
+            reactions.add(reaction)
+    return tuple(sorted(reactions))
 
 
 def _scoring(root: Table) -> Scoring:

@@ -1,10 +1,11 @@
 """TOML tables whose values are checked as they are read, with errors that give the line."""
 
 import re
+import reprlib
 import sys
 import tomllib
-from collections.abc import Collection
-from contextlib import AbstractContextManager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
@@ -18,7 +19,13 @@ _KINDS = {
     float: "a number",
     dict: "a table",
 }
-_RANGE = re.compile(r"\s*([-+]?[0-9]{1,18})\s*(?:(?:\.\.\.?|…)\s*([-+]?[0-9]{1,18})\s*)?")
+_RANGE = re.compile(r"\s*([-+]?[0-9]{1,18})\s*+(?:(?:\.\.\.?|…)\s*([-+]?[0-9]{1,18})\s*)?")
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+# tomllib needs quadratic time or gigabytes of memory for these.
+_EXCESSES = {
+    "a key has too many dots": rf"(?:\.[ \t]*+{_KEY_PART}[ \t]*+){{16}}",
+    "a number has too many digits": r"(?<!\w)[0-9]\w{1000}",
+}
 
 
 @dataclass(frozen=True)
@@ -32,80 +39,111 @@ class Table:
 
     @classmethod
     def parse(cls, text: str, origin: str) -> Self:
+        for complaint, pattern in _EXCESSES.items():
+            if excess := re.search(pattern, text):
+                line = text.count("\n", 0, excess.start()) + 1
+                raise InputError(f"{origin}, line {line}: {complaint}")
+        lines = text.split("\n")
         try:
-            return cls(tomllib.loads(text), origin, text.split("\n"))
+            return cls(tomllib.loads(text), origin, lines)
         except RecursionError:
             raise InputError(f"{origin}: brackets are nested too deeply") from None
         except ValueError as error:
-            hint = "; use straight quotes, not “ ”" if re.search("=.*[“”‘’]", text) else ""
-            raise InputError(f"{origin} is not valid TOML: {error}{hint}") from None
+            place = re.search(r"at line ([0-9]+), column [0-9]+\)$", str(error))
+            line = int(place[1]) if place else len(lines)
+            hint = _syntax_hint(lines[line - 1])
+            raise InputError(f"{origin}, line {line}: not valid TOML: {error}{hint}") from None
 
     def __contains__(self, key: str) -> bool:
         return key in self.values
 
-    def at(self, key: str) -> AbstractContextManager[None]:
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
         """Errors raised inside name the file, the line and the key."""
-        line = self._line(key) if key in self else self.offset
-        return located(f"{self.origin}, line {line + 1}, {key}")
+        try:
+            yield
+        except InputError:
+            with located(f"{self.origin}, line {self._line(key) + 1}, {key:.60}"):
+                raise
 
-    def allow(self, keys: Collection[str]) -> None:
+    def allow(self, keys: Collection[str], homes: Mapping[str, str]) -> None:
+        """Refuse other keys. `homes` says where the keys of the file's other tables belong."""
         for key in self.values:
-            if key not in keys:
-                with self.at(key):
-                    raise InputError(f"unknown key {key!r}{suggestion(key, keys)}")
+            with self.at(key):
+                if key in homes and key not in keys:
+                    raise InputError(f"this key belongs {homes[key]}")
+                if key not in keys:
+                    raise InputError(f"unknown key {key!r:.60}{suggestion(key, keys)}")
 
     def get(self, key: str, kind: type[_Value], default: _Value) -> _Value:
         with self.at(key):
-            return checked(self.values.get(key, default), kind)
+            return _checked(self.values.get(key, default), kind)
 
     def several(self, key: str, kind: type[_Value]) -> list[_Value]:
         """A list, or one value that stands for a list of one."""
+        if key not in self:
+            return []
         with self.at(key):
-            return [checked(item, kind) for item in _as_list(self.values.get(key, []))]
+            return [_checked(item, kind) for item in _as_list(self.values[key])]
 
     def table(self, key: str) -> "Table":
         return Table(self.get(key, dict, {}), self.origin, self.lines, self._line(key))
 
     def tables(self, key: str) -> list["Table"]:
         tables = self.several(key, dict)
-        header = re.compile(rf"\s*\[\[\s*{key}\s*\]\]")
-        starts = [number for number, line in enumerate(self.lines) if header.match(line)]
+        header = re.compile(rf"""\s*\[\[\s*["']?{key}["']?\s*\]\]""")
+        starts = [at for at, line in enumerate(self.lines) if key in line and header.match(line)]
         if len(starts) != len(tables):
             starts = [self._line(key)] * len(tables)
         pairs = zip(tables, starts, strict=True)
         return [Table(values, self.origin, self.lines, start) for values, start in pairs]
 
     def _line(self, key: str) -> int:
-        # tomllib keeps no positions, so look for the key from the table's start.
-        pattern = re.compile(rf"(^|^[^#]*[{{,\[.])\s*[\"']?{re.escape(key)}[\"']?\s*[=\].]")
-        numbers = range(self.offset, len(self.lines))
+        # tomllib keeps no positions, so look from the table's start for the key or its header.
+        if key not in self or len(key) > 1000:
+            return self.offset
+        name = rf"""\s*+["']?{re.escape(key)}["']?\s*+"""
+        pattern = re.compile(rf"(?:[^#]*[{{,.])?{name}[=.]|\s*\[+(?:\w+\.)?{name}[\].]")
+        numbers = (at for at in range(self.offset, len(self.lines)) if key in self.lines[at])
         return next((at for at in numbers if pattern.match(self.lines[at])), self.offset)
-
-
-def checked(value: object, kind: type[_Value]) -> _Value:
-    if kind is float and type(value) is int and abs(value) < sys.float_info.max:
-        value = float(value)
-    if not isinstance(value, kind) or type(value) is not kind:
-        raise InputError(f"expected {_KINDS[kind]}, found {value!r:.60}")
-    return value
 
 
 def ranges(value: object) -> list[range]:
     """Read a number, a range such as "1..5", or a list of those, without expanding them."""
     found = []
     for item in _as_list(value):
-        match = _RANGE.fullmatch(str(item)) if type(item) in (str, int) else None
+        match = _RANGE.fullmatch(str(item).replace("−", "-")) if type(item) in (str, int) else None
         if match is None:
             raise InputError(
                 f'expected a whole number of up to 18 digits or a range such as "1..5", '
-                f"found {item!r:.60}"
+                f"found {reprlib.repr(item)}"
             )
         found.append(range(int(match[1]), int(match[2] or match[1]) + 1))
         if not found[-1]:
-            raise InputError(f"the range {item!r} is empty")
+            raise InputError(f"the range {item!r:.60} is empty")
     if not found:
         raise InputError("the list is empty")
     return found
+
+
+def _checked(value: object, kind: type[_Value]) -> _Value:
+    if kind is float and type(value) is int and abs(value) < sys.float_info.max:
+        value = float(value)
+    if not isinstance(value, kind) or type(value) is not kind:
+        raise InputError(f"expected {_KINDS[kind]}, found {reprlib.repr(value)}")
+    return value
+
+
+def _syntax_hint(line: str) -> str:
+    if re.search("[“”‘’]", line):
+        return "; use straight quotes, not “ ”"
+    if re.search(r"=\s*+[0-9]++\.\.", line):
+        return '; a range stands in quotes, as in "1..5"'
+    if re.search(r"=\s*+(True|False|TRUE|FALSE)\b", line):
+        return "; write true or false in small letters"
+    if re.match(r"\s*\w+\s*=[\s\[]*+(?!true|false)[^\W\d]", line):
+        return '; text stands in quotes, as in "A"'
+    return ""
 
 
 def _as_list(value: object) -> list[Any]:

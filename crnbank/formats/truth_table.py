@@ -3,18 +3,25 @@
 import csv
 import io
 import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 
 from crnbank.formats.decoding import read_text
-from crnbank.model.errors import InputError, located
+from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 
 WEIGHT = "weight"
-_REMARKS = ("note", "notes", "comment", "comments")
+REMARKS = ("note", "notes", "comment", "comments")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_ROUNDED = re.compile(r"[0-9][.,][0-9]{2,}[1-9]0*[eE]")
+_TRUTHS = {"true": "1", "false": "0"}
+# What a spreadsheet writes for a formula that failed, such as #N/A or #DIV/0!, or did not fit.
+_FAILED_FORMULA = re.compile(r"#[¡¿]?[A-ZÀ-ÝА-Я][A-ZÀ-ÝА-Я/0._]+[!?]?|#{3,}")
+_SAMPLE = 100_000
 
 _Record = tuple[int, list[str]]
 
@@ -26,77 +33,120 @@ class Row:
     weight: float
 
 
-def read_truth_table(path: Path, limits: Limits) -> list[Row]:
-    """Whole numbers under a header. A column `weight` may hold any number."""
-    records = _records(read_text(path, limits), path)
-    if len(records) < 2:
+def read_truth_table(path: Path, limits: Limits, species: Collection[str] = ()) -> list[Row]:
+    """Whole numbers under a header. Columns not in `species` may hold weights or remarks."""
+    text = read_text(path, limits)
+    separator = _separator(text)
+    records = _from_header(_records(text, separator, path))
+    line, header = next(records, (1, []))
+    columns = {at: name for at, name in enumerate(header) if name}
+    special = {at: name.lower() for at, name in columns.items() if name not in species}
+    weights = {at for at, name in special.items() if name == WEIGHT}
+    remarks = {at for at, name in special.items() if name in REMARKS}
+    numbers = {at: WEIGHT if at in weights else columns[at] for at in columns if at not in remarks}
+    _check_header(list(numbers.values()), f"{path}, line {line}")
+    rows: list[Row] = []
+    for line, cells in records:
+        if _is_comment(cells) and not (0 in remarks and any(cells[1:])):
+            continue
+        limits.check("max_cases", len(rows) + 1, str(path))
+        values, weight = {}, 1.0
+        for at in sorted({*numbers, *(at for at, cell in enumerate(cells) if cell)} - remarks):
+            cell = cells[at] if at < len(cells) else ""
+            try:
+                if at not in numbers:
+                    raise InputError(f"{cell!r:.60} stands in a column that has no header")
+                if at in weights:
+                    weight = float(_number(cell, point_is_decimal=separator != ";"))
+                else:
+                    values[numbers[at]] = _whole_number(cell)
+            except InputError as error:
+                column = numbers.get(at, at + 1)
+                raise InputError(f"{path}, line {line}, column {column}: {error}") from None
+        rows.append(Row(line, values, weight))
+    if not rows:
         raise InputError(f"{path} needs a header and at least one row of numbers")
-    limits.check("max_cases", len(records) - 1, str(path))
-    line, header = records[0]
-    header = [WEIGHT if name.lower() == WEIGHT else name for name in header]
-    for name in filter(None, header):
-        if _NUMBER.fullmatch(name):
-            raise InputError(f"{path}, line {line}: expected a header of names, found {name!r}")
-        if header.count(name) > 1:
-            raise InputError(f"{path}, line {line}: two columns are called {name!r}")
-    return [_row(path, header, record) for record in records[1:]]
+    return rows
 
 
-def _records(text: str, path: Path) -> list[_Record]:
-    """The header and the rows, without blank lines, comments or a title."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    lines = text.split("\n")
-    # Rows of numbers hold no quoted text to mislead, and a comma in them may be a decimal one.
-    numeric = [line for line in lines if re.match(r'[\s",;|]*[-+]?[0-9]', line)] or lines
-    separator = (
-        declared[1]
-        if declared
-        else next((s for s in "\t;|" if all(s in line for line in numeric[-3:])), ",")
-    )
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+def _separator(text: str) -> str:
+    """The declared one, or else the one that sets most numbers apart, whatever remarks hold."""
+    if declared := re.match(r'"?sep=([,;\t|: ])', text):
+        return declared[1]
+    lines = [line for line in text[:_SAMPLE].split("\n") if not line.lstrip(' "').startswith("#")]
+    unquoted = re.sub(r'"[^"]*"', lambda cell: "0" if _is_number(cell[0]) else "", "\n".join(lines))
+    # The comma comes last, to lose a tie: it may be a decimal mark.
+    return max(";\t|,", key=lambda mark: sum(map(_is_number, re.split(f"[{mark}\n]", unquoted))))
+
+
+def _records(text: str, separator: str, path: Path) -> Iterator[_Record]:
+    """Each row that is not blank, with its line."""
+    # Strict, or a stray quote in a remark would silently swallow the rows below it.
+    source = io.StringIO(re.sub(r'" +', '"', text))
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
     try:
-        records = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        for cells in reader:
+            if cells and any(cells := [cell.strip() for cell in cells]):
+                yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
-    records = [
-        (line, cells)
-        for line, cells in records[bool(declared) :]
-        if any(cells) and not cells[0].startswith("#")
-    ]
-    # A title fills one cell and stands above another row without numbers.
-    while (
-        len(records) > 1
-        and sum(map(bool, records[0][1])) == 1
-        and not any(map(_NUMBER.fullmatch, records[0][1] + records[1][1]))
-    ):
-        del records[0]
-    return records
+        raise InputError(f"{path}, line {line}: check the quotes in this row: {error}") from None
 
 
-def _row(path: Path, header: list[str], record: _Record) -> Row:
-    line, cells = record
-    values: dict[str, int] = {}
-    weight = 1.0
-    for index in range(max(len(header), len(cells))):
-        name = header[index] if index < len(header) else ""
-        cell = cells[index] if index < len(cells) else ""
-        with located(f"{path}, line {line}, column {name or index + 1}"):
-            if not name and cell:
-                raise InputError(f"{cell!r} stands in a column that has no header")
-            if name == WEIGHT:
-                weight = float(_number(cell, whole=False))
-            elif name and name.lower() not in _REMARKS:
-                values[name] = int(_number(cell, whole=True))
-    return Row(line, values, weight)
+def _from_header(records: Iterator[_Record]) -> Iterator[_Record]:
+    """Skip comments and titles. A title fills one cell, and no row of numbers follows it."""
+    held: list[_Record] = []
+    for record in records:
+        cells = record[1]
+        if _is_comment(cells) or cells[0].startswith("sep="):
+            continue
+        if any(map(_is_number, cells)):
+            return chain(held, [record], records)
+        if sum(map(bool, cells)) > 1:
+            return chain([record], records)
+        held = [record]
+    return iter(held)
 
 
-def _number(cell: str, whole: bool) -> Decimal:
-    text = cell.replace("−", "-").removeprefix("'")
+def _check_header(names: list[str], place: str) -> None:
+    seen = set()
+    for name in names:
+        if _is_number(name):
+            raise InputError(f"{place}: expected a header of names, found {name!r}")
+        if name in seen:
+            hint = "" if name == WEIGHT else f"; a final count stands under {name}_final"
+            raise InputError(f"{place}: two columns are called {name!r}{hint}")
+        seen.add(name)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    is_formula = _FAILED_FORMULA.fullmatch(cells[0]) and any(cells[1:])
+    return cells[0].startswith("#") and not is_formula
+
+
+def _is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(_plain(cell.strip(' "'))) is not None
+
+
+def _plain(cell: str) -> str:
+    return _TRUTHS.get(cell.lower(), cell.replace("−", "-").removeprefix("'"))
+
+
+def _number(cell: str, point_is_decimal: bool) -> Decimal:
+    text = _plain(cell)
     if not _NUMBER.fullmatch(text):
-        raise InputError(f"expected a number, found {repr(cell) if cell else 'an empty cell'}")
-    if _AMBIGUOUS.fullmatch(text) and (whole or "," in text):
+        found = f"{cell!r:.60}" if cell else "an empty cell"
+        raise InputError(f"expected a number, found {found}")
+    if _AMBIGUOUS.fullmatch(text) and not (point_is_decimal and "." in text):
         raise InputError(f"{cell!r} may have a decimal mark or a thousands separator; use neither")
-    number = Decimal(text.replace(",", "."))
-    if whole and number != number.to_integral_value():
+    return Decimal(text.replace(",", "."))
+
+
+def _whole_number(cell: str) -> int:
+    number = _number(cell, point_is_decimal=False)
+    if number != int(number):
         raise InputError(f"expected a whole number, found {cell!r}")
-    return number
+    if _ROUNDED.search(cell) and int(number.as_tuple().exponent) > 0:
+        raise InputError(f"{cell!r} looks rounded by a spreadsheet; write all its digits")
+    return int(number)

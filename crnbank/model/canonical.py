@@ -3,9 +3,13 @@
 from collections.abc import Collection, Iterator
 from itertools import chain, count, islice, permutations
 
+from crnbank.model.errors import InputError
 from crnbank.model.network import Network, Reaction, Reactions, species_of
 
 _Naming = dict[str, str]
+
+# Finding a least form is as hard as graph isomorphism: refuse rather than hang.
+_MOST_NAMINGS = 300_000
 
 
 def helper_names(named: Collection[str], number: int) -> tuple[str, ...]:
@@ -36,20 +40,25 @@ def _least_naming(reactions: Reactions, named: Collection[str]) -> _Naming:
     if len(helpers) <= 1:
         return dict(zip(helpers, names, strict=True))
     tied: list[tuple[_Naming, Reactions]] = [({}, tuple(sorted(reactions)))]
+    tried = count()
     for _ in reactions:
-        options = [
-            (reaction.renamed(wider), wider, rest[:index] + rest[index + 1 :])
-            for naming, rest in tied
-            for index, reaction in enumerate(rest)
-            for wider in _extensions(naming, reaction, helpers, names)
-        ]
-        least = min(image for image, _, _ in options)
-        # Namings that differ only on helpers with no reaction left have the same future.
-        futures = {
-            (rest, tuple(naming.get(name) for name in sorted(species_of(rest)))): (naming, rest)
-            for image, naming, rest in options
-            if image == least
-        }
+        least = None
+        futures: dict[object, tuple[_Naming, Reactions]] = {}
+        for naming, rest in tied:
+            for index, reaction in enumerate(rest):
+                for wider in _extensions(naming, reaction, helpers, names):
+                    if next(tried) > _MOST_NAMINGS:
+                        raise InputError(
+                            f"the network's {len(helpers)} helpers are too many or too alike to "
+                            "put in canonical order; name some of them in the spec's 'species'"
+                        )
+                    image = reaction.renamed(wider)
+                    if least is None or image < least:
+                        least, futures = image, {}
+                    if image == least:
+                        # Namings that differ only on helpers with no reaction left are alike.
+                        left = rest[:index] + rest[index + 1 :]
+                        futures[left, *map(wider.get, sorted(species_of(left)))] = (wider, left)
         tied = list(futures.values())
     return tied[0][0]
 

@@ -11,7 +11,8 @@ from crnbank.model.errors import InputError
 
 NAME = r"[^\W\d]\w*"
 MAX_COEFFICIENT = 1000
-_TERM = re.compile(rf"(?:([0-9]{{1,9}})\s*\*?\s*)?({NAME})")
+_MAX_SIDE = 10 * MAX_COEFFICIENT
+_TERM = re.compile(rf"(?:([0-9]{{1,9}})\s*+\*?\s*+)?({NAME})")
 
 Side = tuple[str, ...]
 """A species name for each molecule, sorted."""
@@ -104,12 +105,14 @@ def parse_side(text: str) -> Side:
     for term in map(str.strip, text.split("+")):
         match = _TERM.fullmatch(term)
         if match is None:
-            found = repr(term) if term else "nothing beside a '+'"
+            found = f"{term!r:.60}" if term else "nothing beside a '+'"
             raise InputError(f"expected a species such as X or 2X, found {found}")
         coefficient = int(match[1] or 1)
         if not 1 <= coefficient <= MAX_COEFFICIENT:
-            raise InputError(f"the coefficient in {term!r} must be from 1 to {MAX_COEFFICIENT}")
+            raise InputError(f"the coefficient in {term!r:.60} must be from 1 to {MAX_COEFFICIENT}")
         molecules += [match[2]] * coefficient
+        if len(molecules) > _MAX_SIDE:
+            raise InputError(f"a side of a reaction has at most {_MAX_SIDE:,} molecules")
     return tuple(sorted(molecules))
 
 
@@ -118,10 +121,10 @@ def parse_reaction(text: str) -> Reaction:
     """Read one reaction that has no rate."""
     sides = re.split("->|→", text)
     if len(sides) != 2:
-        raise InputError(f"expected one reaction such as 'A + B -> 2X', found {text!r}")
+        raise InputError(f"expected one reaction such as 'A + B -> 2X', found {text!r:.80}")
     return Reaction(parse_side(sides[0]), parse_side(sides[1]))
 
 
 def parse_reactions(text: str) -> Reactions:
     """The inverse of `reactions_text`."""
-    return tuple(map(parse_reaction, text.split("; ")))
+    return tuple(map(parse_reaction, text.split("; "))) if text else ()

@@ -4,7 +4,7 @@ A predicate is `and` and `or` over comparisons of a polynomial in species counts
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -30,20 +30,38 @@ class Comparison:
         return f"{text[3:]} {self.relation} {self.bound}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Junction:
-    """`and` or `or` over sorted, distinct parts. With no parts it is true or false."""
+    """`and` or `or` over sorted, distinct parts. With no parts it is true or false.
+
+    Comparing, hashing and pickling do not recurse, so that they are safe at any depth.
+    """
 
     kind: Literal["and", "or"]
     parts: tuple["Predicate", ...]
 
     @cached_property
     def _text(self) -> str:
-        texts = (f"({part})" if isinstance(part, Junction) else str(part) for part in self.parts)
+        texts = [f"({part})" if isinstance(part, Junction) else str(part) for part in self.parts]
         return f" {self.kind} ".join(texts) or ("true" if self.kind == "and" else "false")
 
     def __str__(self) -> str:
         return self._text
+
+    def __repr__(self) -> str:
+        return f"<Junction {self}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Junction) and self._text == other._text
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __reduce__(self) -> tuple[Callable[..., "Predicate"], tuple[object, ...]]:
+        return _from_prefix_order, tuple(
+            (node.kind, len(node.parts)) if isinstance(node, Junction) else node
+            for node in _prefix_order(self)
+        )
 
 
 Predicate = Comparison | Junction
@@ -64,11 +82,23 @@ def compare(polynomial: Polynomial, relation: Relation) -> Predicate:
     if relation in ("=", "!=") and bound % divisor:
         return FALSE if relation == "=" else TRUE
     bound = -(-bound // divisor) if relation == ">=" else bound // divisor
-    return Comparison(tuple((names, factor // divisor) for names, factor in terms), relation, bound)
+    reduced = tuple([(names, factor // divisor) for names, factor in terms])
+    return _comparison(reduced, relation, bound)
+
+
+def _comparison(
+    terms: tuple[tuple[Monomial, int], ...], relation: Relation, bound: int
+) -> Predicate:
+    """No count is negative, so `A <= 0` is `A = 0`, `A != 0` is `A >= 1` and `A >= 0` is true."""
+    if bound > 0 or any(factor < 0 for _, factor in terms):
+        return Comparison(terms, relation, bound)
+    if bound < 0 or relation == ">=":
+        return TRUE if relation in (">=", "!=") else FALSE
+    return Comparison(terms, ">=", 1) if relation == "!=" else Comparison(terms, "=", 0)
 
 
 def count_is(species: str, number: int) -> Predicate:
-    return Comparison((((species,), 1),), "=", number)
+    return _comparison((((species,), 1),), "=", number)
 
 
 def join(kind: Literal["and", "or"], parts: Iterable[Predicate]) -> Predicate:
@@ -91,13 +121,13 @@ def negation(predicate: Predicate) -> Predicate:
     terms, bound = predicate.terms, predicate.bound
     match predicate.relation:
         case "=":
-            return Comparison(terms, "!=", bound)
+            return _comparison(terms, "!=", bound)
         case "!=":
-            return Comparison(terms, "=", bound)
+            return _comparison(terms, "=", bound)
         case "<=":
-            return Comparison(terms, ">=", bound + 1)
+            return _comparison(terms, ">=", bound + 1)
         case ">=":
-            return Comparison(terms, "<=", bound - 1)
+            return _comparison(terms, "<=", bound - 1)
 
 
 def holds(predicate: Predicate, counts: Mapping[str, int]) -> bool:
@@ -113,11 +143,21 @@ def holds(predicate: Predicate, counts: Mapping[str, int]) -> bool:
 
 
 def comparisons(predicate: Predicate) -> Iterator[Comparison]:
-    if isinstance(predicate, Comparison):
-        yield predicate
-    else:
-        for part in predicate.parts:
-            yield from comparisons(part)
+    return (node for node in _prefix_order(predicate) if isinstance(node, Comparison))
+
+
+def conjuncts(predicate: Predicate) -> tuple[Predicate, ...]:
+    if isinstance(predicate, Junction) and predicate.kind == "and":
+        return predicate.parts
+    return (predicate,)
+
+
+def nesting(predicate: Predicate) -> int:
+    """How many junctions stand around the deepest comparison."""
+    depth, level = 0, [predicate]
+    while level := [part for node in level if isinstance(node, Junction) for part in node.parts]:
+        depth += 1
+    return depth
 
 
 def species_in(predicate: Predicate) -> frozenset[str]:
@@ -135,6 +175,24 @@ def renamed(predicate: Predicate, names: Mapping[str, str]) -> Predicate:
         for monomial, coefficient in predicate.terms
     }
     return compare(polynomial | {(): -predicate.bound}, predicate.relation)
+
+
+def _prefix_order(predicate: Predicate) -> Iterator[Predicate]:
+    stack = [predicate]
+    while stack:
+        yield (node := stack.pop())
+        if isinstance(node, Junction):
+            stack += reversed(node.parts)
+
+
+def _from_prefix_order(*nodes: Comparison | tuple[Literal["and", "or"], int]) -> Predicate:
+    stack: list[Predicate] = []
+    for node in reversed(nodes):
+        if isinstance(node, Comparison):
+            stack.append(node)
+        else:
+            stack.append(join(node[0], [stack.pop() for _ in range(node[1])]))
+    return stack[0]
 
 
 def _related(value: int, relation: Relation, bound: int) -> bool:
