@@ -21,7 +21,6 @@ _FEW_MOLECULES = 300
 # and beyond this many steps it no longer is.
 _SHORT_UNROLLING = 10
 _LONGEST_UNROLLING = 1000
-_FIRST_UNROLLING = 5
 
 
 def decide(
@@ -106,7 +105,7 @@ class _Network:
         for deepest in (_SHORT_UNROLLING, _LONGEST_UNROLLING):
             with suppress(Unknown):
                 while low < high and low <= deepest:
-                    depth = min(high - 1, deepest, max(_FIRST_UNROLLING, low + low // 2))
+                    depth = min(high - 1, deepest, low + low // 4 or 1)
                     length = query.run_within(depth)
                     low, high = (depth + 1, high) if length is None else (low, length)
             if low < high and deepest == _SHORT_UNROLLING:

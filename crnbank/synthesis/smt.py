@@ -125,4 +125,5 @@ class _Search:
                 text = reactions_text(reactions)
                 self._finds[unit].append(Find(text, steps, exact=status == "satisfies"))
                 self._found.add(text)
+                self._cases.note_find()
         self._choice.require_different_from(reactions)

@@ -18,9 +18,11 @@ from crnbank.synthesis.smt_table import Table
 _TABLE_STATES = 130
 _TABLE_CELLS = 200_000
 _LINKS_PER_FAILURE = 100
-_FAILURES_BEFORE_INTEGERS = 300
-_FAILURES_PER_STEP = 20
-_DEEPEST_UNROLLING = 24
+_FAILURES_PER_STEP = 10
+_DEEPEST_UNROLLING = 8
+# Integers cost the tables their SAT core, which pays only where most candidates fail.
+_WASTE_BEFORE_INTEGERS = 300
+_FAILURES_PER_FIND = 5
 
 
 class Cases:
@@ -34,11 +36,17 @@ class Cases:
         self._limits = limits
         self._plans: dict[int, Iterator[int]] = {}
         self._failures_due: Counter[int] = Counter()
+        self._has_tables = False
+        self._waste = 0
         self.depends_on_steps = False
         """Whether something asserted could exclude a network that needs more steps."""
 
+    def note_find(self) -> None:
+        self._waste -= _FAILURES_PER_FIND
+
     def note_failure(self, index: int) -> None:
         """A candidate failed this path predicate."""
+        self._waste += 1
         if index not in self._plans:
             self._plans[index] = self._plan(self._problem.paths[index])
         self._failures_due[index] -= 1
@@ -49,12 +57,14 @@ class Cases:
         """Assert more and more about a case, yielding how many failures to wait for in between."""
         rules, choice = self._problem.rules, self._choice
         if table := self._table(path):
+            self._has_tables = True
             yield table.links * min(self._steps, table.longest_run) // _LINKS_PER_FAILURE
             table.require_run(self._solver, self._steps)
+            self._waste = 0
             self.depends_on_steps |= self._steps < table.longest_run
             return
-        if path.molecules <= 300 and self._limits.max_states > 1000:
-            yield _FAILURES_BEFORE_INTEGERS
+        while self._has_tables and self._waste < _WASTE_BEFORE_INTEGERS:
+            yield 1
         runs = Runs(self._solver, rules, choice.species, choice.used, linear=True)
         firings, end = runs.relax(path)
         runs.require_ending(path, end)

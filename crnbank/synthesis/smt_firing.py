@@ -44,7 +44,7 @@ def violation(predicate: Predicate, state: Counts, reaction: Reaction, firings: 
 
     It is the middle of a failing stretch, which says the most about other runs.
     """
-    cuts: set[int] = set()
+    cuts = {0}
     for atom in comparisons(predicate):
         cuts.update(_sign_cuts(_along(atom, state, reaction), firings))
     points = sorted(cuts)

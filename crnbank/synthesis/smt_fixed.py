@@ -11,7 +11,7 @@ from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reaction, Reactions
 from crnbank.model.path import PathPredicate
-from crnbank.model.predicate import Predicate, compare, count_is, join, negation
+from crnbank.model.predicate import TRUE, Predicate, compare, count_is, join, negation
 from crnbank.model.problem import Rules
 from crnbank.states.graph import DISABLED, explore
 from crnbank.synthesis.smt_firing import Counts, Schedule, changes, fired, violation
@@ -79,7 +79,7 @@ class Query:
         doubts = 0
         while doubts < _MOST_DOUBTS and solver.solve(self._deadline):
             schedule = _schedule(solver, run)
-            if self._refute_always(runs, run, schedule):
+            if self._path.always != TRUE and self._refute_always(runs, run, schedule):
                 continue
             if self._rules.ending == "terminal":
                 return len(schedule)

@@ -90,7 +90,7 @@ class Solver:
         if milliseconds <= 0:
             raise Timeout
         self._core.set("timeout", math.ceil(min(milliseconds + 1, _LONGEST_TIMEOUT_MS)))
-        answer = self._core.check(*map(self._flag_term, assumed))
+        answer = self._core.check([z3.Bool(flag, self._context) for flag in assumed])
         if answer == z3.unknown:
             raise Timeout if time.monotonic() >= deadline else Unknown(self._core.reason_unknown())
         self._model = self._core.model() if answer == z3.sat else None
@@ -98,7 +98,10 @@ class Solver:
 
     def is_set(self, flag: Term) -> bool:
         """The flag's value in the last model."""
-        return bool(z3.is_true(self._model.eval(self._flag_term(flag), model_completion=True)))
+        # The C calls skip Python wrappers that would cost more than the solving does.
+        context, declaration = self._context.ref(), self._declared(flag).ast
+        value = z3.Z3_model_get_const_interp(context, self._model.model, declaration)
+        return bool(value) and bool(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
 
     def value(self, count: Term) -> int:
         """The count's value in the last model."""
@@ -110,9 +113,9 @@ class Solver:
         self._commands.append(f"(declare-const {name} {sort})")
         return name
 
-    def _flag_term(self, flag: Term) -> Any:
+    def _declared(self, flag: Term) -> Any:
         if flag not in self._flags:
-            self._flags[flag] = z3.Bool(flag, self._context)
+            self._flags[flag] = z3.Bool(flag, self._context).decl()
         return self._flags[flag]
 
     def _new_core(self) -> Any:
