@@ -36,18 +36,37 @@ def propagate(
     The estimated error is at most `tolerance` in the 2-norm, so in every entry too. Where
     Arnoldi does not converge, as with lasting oscillations, the time is cut into more steps.
     """
-    steps = 1
-    while steps <= _MOST_STEPS:
-        factors = factor(chain, rates, _SHIFT * steps / time)
-        result = vector.copy()
-        allowed = tolerance / steps**0.5
-        if all(
-            _arnoldi(chain, factors, _SHIFT * steps / time, forward, allowed, result)
-            for _ in range(steps)
-        ):
-            return result
-        steps *= 4
-    raise AccuracyError("the CME solver cannot reach its accuracy at these rates and this horizon")
+    return Propagator(chain, rates, time, forward=forward, tolerance=tolerance).advance(vector)[0]
+
+
+class Propagator:
+    """`propagate` for one vector after another, keeping the latest factors."""
+
+    def __init__(
+        self, chain: Chain, rates: Floats, time: float, *, forward: bool, tolerance: float
+    ) -> None:
+        self._chain, self._rates, self._time = chain, rates, time
+        self._forward, self._tolerance = forward, tolerance
+        self._factors: dict[int, Factors] = {}
+
+    def advance(self, vector: Floats, most_steps: int = _MOST_STEPS) -> tuple[Floats, int]:
+        """The vector after the time, and the number of steps into which that was cut."""
+        steps = 1
+        while steps <= min(most_steps, _MOST_STEPS):
+            shift = _SHIFT * steps / self._time
+            if steps not in self._factors:
+                self._factors = {steps: factor(self._chain, self._rates, shift)}
+            result = vector.copy()
+            allowed = self._tolerance / steps**0.5
+            if all(
+                _arnoldi(self._chain, self._factors[steps], shift, self._forward, allowed, result)
+                for _ in range(steps)
+            ):
+                return result, steps
+            steps *= 4
+        raise AccuracyError(
+            "the CME solver cannot reach its accuracy at these rates and this horizon"
+        )
 
 
 @vectorised
