@@ -1,15 +1,13 @@
 """Breadth-first search in steps over a hash table of states, for one network of any size."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from crnbank.states.graph import DISABLED, OVER_CAP, _enter
 from crnbank.states.jit import Indices, Ints, jit
 from crnbank.states.program import YES, holds
-
-ZERO = cast(int, np.int64(0))
-"""Numba compiles a kernel a second time for an argument that starts out as a literal."""
+from crnbank.synthesis.inner import ZERO, inner
 
 SATISFIES, NEVER, UNDECIDED = range(3)
 STATUS, STEPS, PATH = range(3)
@@ -22,6 +20,8 @@ _FIRST_ROOM, _KEPT_ROOM = 64, 4096
 _WORK = 2_000_000  # states of room in one call
 _LONG_STEP = 64
 _MOST_UNDECIDED = 3
+
+_Memory = tuple[Ints, Indices, Indices, Indices, Ints]
 
 
 class Paths(NamedTuple):
@@ -62,6 +62,7 @@ def decide(
     more once it does not. Returns how many networks were judged before the call grew long.
     """
     work = 0
+    memory = _memory(ZERO + _FIRST_ROOM, needs.shape[1])
     for row in range(len(networks)):
         most, hardest = verdicts[row, STEPS], first
         status, undecided, first_undecided = SATISFIES, 0, first
@@ -70,10 +71,12 @@ def decide(
             horizon = -1 if undecided or most > steps else steps
             work += room
             status, needed = _fewest_steps(
-                paths, path, needs, changes, networks[row], horizon, room, max_states, spare
+                paths, path, needs, changes, networks[row], horizon, memory, room, max_states, spare
             )
             if status == _CRAMPED:
-                room *= 8
+                room = min(8 * room, max_states)
+                if room >= len(memory[0]):
+                    memory = _memory(room, needs.shape[1])
                 continue
             if status == NEVER:
                 most, hardest = 0, path
@@ -93,6 +96,17 @@ def decide(
 
 
 @jit
+def _memory(room: int, width: int) -> _Memory:
+    return (
+        np.empty((room + 1, width + 1), dtype=np.int64),
+        np.empty(4 * room, dtype=np.int32),
+        np.empty((room + 1, 5), dtype=np.int32),
+        np.empty(room, dtype=np.int32),
+        np.empty(width + 1, dtype=np.int64),
+    )
+
+
+@inner
 def _fewest_steps(
     paths: Paths,
     path: int,
@@ -100,6 +114,7 @@ def _fewest_steps(
     changes: Ints,
     network: Ints,
     horizon: int,
+    memory: _Memory,
     room: int,
     max_states: int,
     spare: int,
@@ -109,17 +124,14 @@ def _fewest_steps(
     final = paths.entries[paths.entry_at[path]]
     guards = paths.entries[paths.entry_at[path] + 1 : paths.entry_at[path + 1]]
     cap = min(paths.cap, paths.safe[path])
+    states, slots, known, queue, state = memory
     room = min(room, max_states)
     table_size = 4
-    while table_size < 2 * room + 2:
+    while table_size < 2 * room:
         table_size *= 2
-    slots = np.empty(table_size, dtype=np.int32)
+    slots = slots[:table_size]
     for slot in range(table_size):
         slots[slot] = -1
-    states = np.empty((room + 1, width + 1), dtype=np.int64)
-    known = np.empty((room + 1, 5), dtype=np.int32)
-    queue = np.empty(room + 1, dtype=np.int32)
-    state = np.empty(width + 1, dtype=np.int64)
 
     start, last_start = paths.start_at[path], paths.start_at[path + 1]
     if start == last_start:
@@ -173,7 +185,7 @@ def _fewest_steps(
             if may_end and _holds(code, final, state):
                 if not paths.stable:
                     return SATISFIES, depth
-                table = (states, slots, known, size, min(room, limit))
+                table = (states, slots, known, state, size, min(room, limit))
                 status, size = _stability(
                     target, needs, changes, network, code, final, guards, cap, table
                 )
@@ -190,7 +202,7 @@ def _fewest_steps(
             node = target
 
 
-@jit
+@inner
 def _stability(
     root: int,
     needs: Ints,
@@ -200,16 +212,15 @@ def _stability(
     final: int,
     guards: Ints,
     cap: int,
-    table: tuple[Ints, Indices, Indices, int, int],
+    table: tuple[Ints, Indices, Indices, Ints, int, int],
 ) -> tuple[int, int]:
     """SATISFIES if no run from `root` is lost or leaves `final`, and the table's new size.
 
     The search is depth-first, so that a bad run marks every state on it for later calls.
     """
-    states, slots, known, size, room = table
+    states, slots, known, state, size, room = table
     if known[root, _VISITOR] == _UNSTABLE:
         return NEVER, size
-    state = np.empty(states.shape[1], dtype=np.int64)
     known[root, _VISITOR], known[root, _PARENT], known[root, _CURSOR] = root, -1, 0
     node, target = root, DISABLED
     while node >= 0:
@@ -238,7 +249,7 @@ def _stability(
 
 
 # Each inlined copy of these two would cost a second of compiling.
-@jit
+@inner
 def _visit(
     state: Ints,
     cap: int,
@@ -255,12 +266,12 @@ def _visit(
     return target
 
 
-@jit
+@inner
 def _holds(code: Ints, entry: int, state: Ints) -> bool:
     return holds(code, entry, state)
 
 
-@jit
+@inner
 def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, state: Ints) -> bool:
     """Whether the reaction is enabled in `states[node]`. Its result goes to `state`."""
     width = needs.shape[1]
@@ -272,7 +283,7 @@ def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, st
     return enabled
 
 
-@jit
+@inner
 def _is_dead(state: Ints, needs: Ints, network: Ints) -> bool:
     dead = True
     for position in range(len(network)):
@@ -283,7 +294,7 @@ def _is_dead(state: Ints, needs: Ints, network: Ints) -> bool:
     return dead
 
 
-@jit
+@inner
 def _run_length(state: Ints, needs: Ints, changes: Ints, reaction: int, cap: int) -> int:
     """A lower bound on how often in a row a reaction that has just fired can fire again."""
     length = cap

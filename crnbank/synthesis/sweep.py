@@ -21,7 +21,8 @@ from crnbank.synthesis.explicit_search import NEVER, SATISFIES, STATUS, STEPS, d
 from crnbank.synthesis.sweep_confirm import confirm, no_witnesses
 from crnbank.synthesis.sweep_generate import generate
 from crnbank.synthesis.sweep_pool import count_candidates, pool_of
-from crnbank.synthesis.sweep_table import NO_PATH, scratch_for, table_of
+from crnbank.synthesis.sweep_search import NO_PATH, scratch_for
+from crnbank.synthesis.sweep_table import table_of
 
 LAYOUT = "sweep-1"
 

@@ -11,18 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.states.jit import Ints, jit
-from crnbank.synthesis.explicit_search import ZERO
+from crnbank.synthesis.inner import ZERO, inner
 from crnbank.synthesis.sweep_generate import SCREENS
-from crnbank.synthesis.sweep_table import (
-    FIRED,
+from crnbank.synthesis.sweep_search import (
     NO_PATH,
-    PARENT,
-    STATE,
+    STATE_BITS,
     Scratch,
-    Table,
     can_end,
     fewest_steps,
+    fired_bit,
 )
+from crnbank.synthesis.sweep_table import Table
 
 _STEPS, _END, _REACTIONS = range(3)
 _ANY = 2**62
@@ -84,15 +83,17 @@ def confirm(
                 if highest == most:
                     break
             turn += 1
-            bounds[path] = _recall(table, witnesses, path, network, absent, enough)
-            if bounds[path] == NO_PATH:
-                bounds[path], visited = fewest_steps(table, scratch, path, network)
+            needed = _recall(table, witnesses, path, network, absent, enough)
+            if needed == NO_PATH:
+                needed, visited = fewest_steps(table, scratch, path, network)
                 work += visited
-                if bounds[path] == NO_PATH:
+                if needed == NO_PATH:
                     most = NO_PATH
                     break
-                most = max(most, bounds[path])
-                _remember(witnesses, scratch, path, bounds[path], visited - 1)
+                most = max(most, needed)
+                if turn <= paths or needed < bounds[path]:
+                    _remember(witnesses, path, network, needed, scratch.trail[visited - 1])
+            bounds[path] = needed
         steps[row] = most
         work += turn
         if work > _WORK:
@@ -100,7 +101,7 @@ def confirm(
     return len(networks)
 
 
-@jit
+@inner
 def _recall(
     table: Table, witnesses: Witnesses, path: int, network: Ints, absent: Ints, enough: int
 ) -> int:
@@ -117,24 +118,23 @@ def _recall(
         missing = 0
         for word in range(len(absent)):
             missing |= runs[path, slot, _REACTIONS + word] & absent[word]
-        if not missing and can_end(table, table.goal_of[path], runs[path, slot, _END], network):
+        end = runs[path, slot, _END]
+        if not missing and can_end(table, table.goal_of[path], end, network):
             return int(runs[path, slot, _STEPS])
     return NO_PATH
 
 
-@jit
-def _remember(witnesses: Witnesses, scratch: Scratch, path: int, steps: int, row: int) -> None:
-    """Store the run that ends at `row` of the trail."""
+@inner
+def _remember(witnesses: Witnesses, path: int, network: Ints, steps: int, visit: int) -> None:
     runs, sketches, written = witnesses
-    trail = scratch.trail
     slot = written[path] & (sketches.shape[1] - 1)
     written[path] += 1
-    runs[path, slot, _STEPS], runs[path, slot, _END] = steps, trail[row, STATE]
+    runs[path, slot, _STEPS], runs[path, slot, _END] = steps, visit & STATE_BITS
     for column in range(_REACTIONS, runs.shape[2]):
         runs[path, slot, column] = 0
     sketches[path, slot] = 0
-    while trail[row, PARENT] >= 0:
-        bit = 1 << (trail[row, FIRED] & 63)
-        runs[path, slot, _REACTIONS + (trail[row, FIRED] >> 6)] |= bit
-        sketches[path, slot] |= bit
-        row = trail[row, PARENT]
+    for position in range(len(network)):
+        if visit & fired_bit(position):
+            bit = 1 << (network[position] & 63)
+            runs[path, slot, _REACTIONS + (network[position] >> 6)] |= bit
+            sketches[path, slot] |= bit

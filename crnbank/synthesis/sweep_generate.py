@@ -7,9 +7,10 @@ does one that has spoiled every goal of a path, or that no later reaction can ge
 import numpy as np
 
 from crnbank.states.jit import Ints, jit
-from crnbank.synthesis.explicit_search import ZERO
+from crnbank.synthesis.inner import ZERO, inner
 from crnbank.synthesis.sweep_pool import Choices
-from crnbank.synthesis.sweep_table import NO_PATH, STATE, Scratch, Table, fewest_steps
+from crnbank.synthesis.sweep_search import NO_PATH, STATE_BITS, Scratch, fewest_steps
+from crnbank.synthesis.sweep_table import Table
 
 SCREENS = 6
 """A candidate is tried on this many of the smallest paths before it is given out."""
@@ -99,7 +100,7 @@ def generate(
     return count, min(rank, stop)
 
 
-@jit
+@inner
 def _tie(renamings: Ints, renaming: int, network: Ints, begin: int, end: int) -> int:
     """The least reaction that the prefix has and its image lacks; −1 if the image is less."""
     lost = gained = _FIXED
@@ -114,7 +115,7 @@ def _tie(renamings: Ints, renaming: int, network: Ints, begin: int, end: int) ->
     return -1 if gained < lost else lost
 
 
-@jit
+@inner
 def _find_viable(
     choices: Choices, table: Table, scratch: Scratch, prefix: Ints, viable: Ints, level: int
 ) -> int:
@@ -155,13 +156,13 @@ def _find_viable(
             for word in range(words):
                 onward = 0
                 for row in range(visited):
-                    onward |= table.fires[scratch.trail[row, STATE], word]
+                    onward |= table.fires[scratch.trail[row] & STATE_BITS, word]
                 viable[wanted, word] = onward
             _insist(viable, level, wanted, last)
     return work
 
 
-@jit
+@inner
 def _meets(sets: Ints, row: int, others: Ints, other: int) -> bool:
     common = 0
     for word in range(sets.shape[1]):
@@ -169,7 +170,7 @@ def _meets(sets: Ints, row: int, others: Ints, other: int) -> bool:
     return common != 0
 
 
-@jit
+@inner
 def _insist(sets: Ints, row: int, wanted: int, at_once: bool) -> None:
     """Keep the reactions that are wanted or, unless `at_once`, that a wanted one can follow."""
     later = 0

@@ -16,14 +16,14 @@ from crnbank.model.limits import WIDEST_LIMITS
 from crnbank.model.path import PathPredicate
 from crnbank.model.predicate import Predicate
 from crnbank.model.problem import Problem
-from crnbank.states.graph import DISABLED, StateGraph, explore
-from crnbank.states.jit import Flags, Indices, Ints, jit
+from crnbank.states.graph import DISABLED, VIOLATED, StateGraph, explore
+from crnbank.states.jit import Flags, Ints, Unsigned
 from crnbank.synthesis.explicit import encode
 from crnbank.synthesis.explicit_search import Paths
 from crnbank.synthesis.sweep_pool import Pool, pool_of, reaction_sets
 
-NO_PATH = -1
-STATE, PARENT, FIRED = range(3)
+# Where a reaction leads if it is not enabled or the run is lost. The real states come after.
+IDLE, LOST, FIRST_STATE = range(3)
 
 _MOST_CELLS = 16_000_000
 _SPOILED_PATHS = 6
@@ -35,12 +35,12 @@ _Guards = tuple[Predicate, tuple[Predicate, ...]]
 class Table(NamedTuple):
     """Path p starts in `starts[start_at[p]:start_at[p + 1]]` and may end in `goals[goal_of[p]]`.
 
-    `successors[reaction, state]` is as in a StateGraph, and `fires[state]` is the set of
+    `successors[reaction, state]` is the next state, and `fires[state]` is the set of
     reactions that lead to a state. For the first few paths, `spoilers[spoiler_at[p]:spoiler_at[p
     + 1]]` has for each goal the reactions that keep a run from ending there.
     """
 
-    successors: Indices
+    successors: Unsigned
     starts: Ints
     start_at: Ints
     goals: Flags
@@ -50,76 +50,6 @@ class Table(NamedTuple):
     spoiler_at: Ints
     stutter: bool
     stable: bool
-
-
-class Scratch(NamedTuple):
-    """`marks[state]` is the time of the last visit, and `marks[-1]` the clock, so that no search
-    need clear it. `trail` is the queue: a STATE, the row of its PARENT, and the reaction FIRED.
-    """
-
-    marks: Ints
-    trail: Indices
-
-
-def scratch_for(table: Table) -> Scratch:
-    states = len(table.fires)
-    return Scratch(np.zeros(states + 1, dtype=np.int64), np.empty((states, 3), dtype=np.int32))
-
-
-@jit
-def fewest_steps(table: Table, scratch: Scratch, path: int, network: Ints) -> tuple[int, int]:
-    """The least steps to an ending, or NO_PATH, and the length of the trail, which stops there.
-
-    A stable ending is checked one firing deep, so there only NO_PATH is conclusive.
-    """
-    successors, marks, trail = table.successors, scratch.marks, scratch.trail
-    goal = table.goal_of[path]
-    began = marks[-1]
-    now = began + 1
-    size = 0
-    for start in range(table.start_at[path], table.start_at[path + 1]):
-        marks[table.starts[start]] = now
-        trail[size, STATE], trail[size, PARENT] = table.starts[start], -1
-        size += 1
-    steps = level = 0
-    while level < size:
-        level_end, earlier = size, now
-        for row in range(level, level_end):
-            state = trail[row, STATE]
-            if table.goals[goal, state] and can_end(table, goal, state, network):
-                marks[-1] = now
-                return steps, row + 1
-        for position in range(len(network)):
-            reaction = network[position]
-            now += 1
-            for row in range(level, level_end):
-                state = successors[reaction, trail[row, STATE]]
-                while state >= 0:
-                    mark = marks[state]
-                    if mark <= began:
-                        trail[size, STATE], trail[size, PARENT] = state, row
-                        trail[size, FIRED] = reaction
-                        size += 1
-                    elif mark <= earlier or mark == now:
-                        break  # the rest of this stutter step was walked from elsewhere
-                    marks[state] = now
-                    state = successors[reaction, state] if table.stutter else DISABLED
-        level = level_end
-        steps += 1
-    marks[-1] = now
-    return NO_PATH, size
-
-
-@jit
-def can_end(table: Table, goal: int, state: int, network: Ints) -> bool:
-    """Whether no reaction of the network spoils a goal state."""
-    unspoiled = True
-    for position in range(len(network)):
-        target = table.successors[network[position], state]
-        unspoiled &= target == DISABLED or (
-            table.stable and target >= 0 and table.goals[goal, target]
-        )
-    return unspoiled
 
 
 @lru_cache(maxsize=2)
@@ -138,16 +68,18 @@ def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
         for members in groups.values()
     ]
 
-    total = sum(len(graph.states) for graph in graphs)
+    total = FIRST_STATE + sum(len(graph.states) for graph in graphs)
     finals = {final: row for row, final in enumerate(dict.fromkeys(path.final for path in paths))}
-    successors = np.empty((len(pool.reactions), total), dtype=np.int32)
+    successors = np.full((len(pool.reactions), total), IDLE, dtype=np.uint32)
     goals = np.zeros((len(finals), total), dtype=np.bool_)
     starts = [np.empty(0, dtype=np.int64)] * len(paths)
-    offset = 0
+    offset = FIRST_STATE
     for members, graph in zip(groups.values(), graphs, strict=True):
         block = slice(offset, offset + len(graph.states))
-        successors[:, block] = graph.successors.T
-        np.add(successors[:, block], offset, successors[:, block], where=successors[:, block] >= 0)
+        renumbered = np.full(len(graph.states) - VIOLATED, LOST, dtype=np.uint32)
+        renumbered[: len(graph.states)], renumbered[DISABLED] = range(offset, block.stop), IDLE
+        for reaction, row in enumerate(successors):
+            row[block] = renumbered[graph.successors[:, reaction]]
         for path in {paths[index].final: paths[index] for index in members}.values():
             goals[finals[path.final], block] = _goals(graph, path)
         ends = np.cumsum([len(rows[index]) for index in members])
@@ -162,7 +94,7 @@ def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
         *_ragged(starts, np.empty(0, dtype=np.int64)),
         goals,
         np.array([finals[path.final] for path in paths], dtype=np.int64),
-        reaction_sets(successors.T >= 0),
+        reaction_sets(successors.T >= FIRST_STATE),
         *_ragged(spoilers, pool.demands[:0]),
         encoded.stutter,
         encoded.stable,
