@@ -1,5 +1,6 @@
 """Spec files, and the built-in specs."""
 
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -34,8 +35,8 @@ def parse_spec(text: str, path: Path = Path("spec.toml"), limits: Limits = DEFAU
     root.allow(TOP_KEYS, HOMES)
     name = root.get("name", str, path.stem).strip()
     with root.at("name"):
-        if not name or not name.isprintable():
-            raise InputError("a name must be printable and not empty")
+        if not name or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+            raise InputError("a name must not be empty or hold control characters")
     start = _start(root.table("start"), limits)
     rules = _rules(root, start, limits)
     scoring = _scoring(root)

@@ -14,7 +14,7 @@ from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 
 WEIGHT = "weight"
-REMARKS = ("note", "notes", "comment", "comments")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,30})?|[.,][0-9]{1,30})([eE][+-]?[0-9]{1,2})?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]{2,}[1-9]0*[eE]")
@@ -70,13 +70,18 @@ def read_truth_table(path: Path, limits: Limits, species: Collection[str] = ()) 
 
 
 def _separator(text: str) -> str:
-    """The declared one, or else the one that sets most numbers apart, whatever remarks hold."""
+    """The declared one, or else the one that sets most numbers, then most names, apart."""
     if declared := re.match(r'"?sep=([,;\t|: ])', text):
         return declared[1]
     lines = [line for line in text[:_SAMPLE].split("\n") if not line.lstrip(' "').startswith("#")]
     unquoted = re.sub(r'"[^"]*"', lambda cell: "0" if _is_number(cell[0]) else "", "\n".join(lines))
+
+    def fit(mark: str) -> tuple[int, int]:
+        cells = re.split(f"[{mark}\n]", unquoted)
+        return sum(map(_is_number, cells)), sum(cell.strip().isidentifier() for cell in cells)
+
     # The comma comes last, to lose a tie: it may be a decimal mark.
-    return max(";\t|,", key=lambda mark: sum(map(_is_number, re.split(f"[{mark}\n]", unquoted))))
+    return max(";\t|,", key=fit)
 
 
 def _records(text: str, separator: str, path: Path) -> Iterator[_Record]:

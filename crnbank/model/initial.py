@@ -13,7 +13,7 @@ from crnbank.model.predicate import Comparison, Predicate, comparisons, conjunct
 State = dict[str, int]
 
 # Interval arithmetic is cheap and mostly enough. The exact test joins in when it gets nowhere.
-_FRUITLESS_BOXES = 40
+_DEAD_ENDS = 20
 
 
 class _Line(NamedTuple):
@@ -106,11 +106,11 @@ def _lines(predicate: Predicate) -> Iterator[_Line]:
         return
     whole = _finite_box(predicate)
     stack = [] if whole is None else [whole]
-    linear, pruner, fruitless = _is_linear(predicate), Pruner(), 0
+    linear, pruner, dead_ends = _is_linear(predicate), Pruner(), 0
     while stack:
-        fruitless += 1
         box = pruner.narrowed(predicate, stack.pop())
-        if box is None or (fruitless > _FRUITLESS_BOXES and not pruner.may_hold(predicate, box)):
+        if box is None or (dead_ends > _DEAD_ENDS and not pruner.may_hold(predicate, box)):
+            dead_ends += 1
             continue
         wide = [name for name, (low, high) in box.items() if low < high]
         line = _line_through(predicate, box, wide) if linear or not wide else None
@@ -118,8 +118,9 @@ def _lines(predicate: Predicate) -> Iterator[_Line]:
             low, high = box[wide[0]]
             stack += split(box, wide[0], (low + int(high)) // 2)
             continue
+        dead_ends += 1
         for piece in _satisfying_pieces(predicate, line, pruner):
-            pruner.work = fruitless = 0
+            pruner.work = dead_ends = 0
             yield piece
 
 

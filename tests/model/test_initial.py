@@ -139,6 +139,11 @@ def test_large_sets_are_counted_without_listing_them():
     assert count_states(read("A + B + C <= 1000000000"), 2_000_001) == 2_000_001
 
 
+def test_sets_over_many_species_are_listed():
+    names = [f"S{n}" for n in range(40)]
+    assert count_states(parse_predicate(" + ".join(names) + " = 2", names), 10**6) == 40 * 41 // 2
+
+
 def test_a_hard_set_is_refused_rather_than_called_empty(monkeypatch):
     monkeypatch.setattr("crnbank.model.boxes._PATIENCE", 10_000)
     with pytest.raises(InputError, match="too hard"):

@@ -173,6 +173,6 @@ def test_deep_arithmetic_is_refused(pattern):
     ],
 )
 def test_the_option_raises_the_limit_on_terms(text):
-    with pytest.raises(LimitError, match="100 terms.*--max-terms"):
+    with pytest.raises(LimitError, match=r"100 terms.*--max-terms"):
         parse_predicate(text, SPECIES, Limits(max_terms=100))
     assert read(text) == read(f"not not ({text})")
