@@ -22,6 +22,7 @@ class Limits:
     max_states: int = _limit(2_000_000, 2**31 - 2, "states of one network")
     max_tuned_states: int = _limit(200_000, 2**31 - 2, "states of a network to tune")
     max_reactions: int = _limit(20_000, 10**8, "possible reactions in a class")
+    max_candidates: int = _limit(10**18, 10**100, "candidate networks in a search")
 
     def __post_init__(self) -> None:
         for limit in fields(self):

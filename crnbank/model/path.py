@@ -34,6 +34,10 @@ class PathPredicate:
         """A bound on the number of molecules in an initial state."""
         return sum(self.initial_bounds.values())
 
+    @property
+    def has_one_start(self) -> bool:
+        return len(_first_states(self.initial, 2)) == 1
+
     def initial_states(self, limits: Limits) -> tuple[dict[str, int], ...]:
         states = _first_states(self.initial, limits.max_states + 1)
         limits.check("max_states", len(states), "the set of initial states")

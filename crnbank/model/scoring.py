@@ -36,6 +36,9 @@ class Scoring:
                 f"not [{self.min_rate}, {self.max_rate}]"
             )
 
+    def bounded(self, rate: float) -> float:
+        return min(max(rate, self.min_rate), self.max_rate)
+
     @property
     def sign(self) -> int:
         """+1 where a greater value is better, −1 where a smaller one is."""

@@ -1,12 +1,14 @@
 """The one way kernels are compiled."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
 
@@ -34,6 +36,21 @@ def inline(function: _Kernel) -> _Kernel:
 def vectorised(function: _Kernel) -> _Kernel:
     """For floating-point loops whose sums may be reordered."""
     return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+@contextmanager
+def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back whenever a kernel has to be compiled, rather than loaded from numba's cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            callback()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def _compiled(function: _Kernel, **options: object) -> _Kernel:

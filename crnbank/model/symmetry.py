@@ -1,0 +1,68 @@
+"""Mirror images, and the part of a network that its score depends on."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain, permutations, product
+
+from crnbank.model.canonical import canonical
+from crnbank.model.network import Network, Reactions
+from crnbank.model.spec import Spec
+
+Renaming = Mapping[str, str]
+
+_MOST_TRIED = 720
+
+
+def mirrors(spec: Spec) -> list[Renaming]:
+    """The swaps of named species that leave the spec's meaning as it is."""
+    rules = spec.rules
+    roles: dict[tuple[bool, bool], list[str]] = {}
+    for name in rules.species:
+        roles.setdefault((name in rules.inputs, name in rules.outputs), []).append(name)
+    if math.prod(math.factorial(len(group)) for group in roles.values()) > _MOST_TRIED:
+        return []
+    names = list(chain(*roles.values()))
+    orders = product(*map(permutations, roles.values()))
+    _, *swaps = (dict(zip(names, chain(*order), strict=True)) for order in orders)
+    weights: Counter[tuple[tuple[str, ...], float]] = Counter(
+        (case.path.key, case.weight) for case in spec.cases
+    )
+    return [
+        swap
+        for swap in swaps
+        if all(
+            {reaction.renamed(swap) for reaction in sketch} == set(sketch)
+            for sketch in (rules.reaction_class.required, rules.reaction_class.forbidden)
+        )
+        and all(
+            weights[case.path.renamed(swap).key, case.weight] == weights[case.path.key, case.weight]
+            for case in spec.cases
+        )
+    ]
+
+
+def least_image(
+    reactions: Reactions, positions: Iterable[int], named: Collection[str], swaps: list[Renaming]
+) -> tuple[Reactions, tuple[int, ...]]:
+    """The least canonical mirror image of the reactions at `positions`, and their positions."""
+    positions = tuple(positions)
+    images = (
+        canonical(Network(tuple(reactions[at].renamed(swap) for at in positions), positions), named)
+        for swap in ({}, *swaps)
+    )
+    least = min(images, key=lambda image: image.reactions)
+    return least.reactions, tuple(map(int, least.rates))
+
+
+def live_positions(reactions: Reactions, present: Collection[str]) -> list[int]:
+    """The reactions whose reactants can all be made from the species `present` at the start."""
+    available = set(present)
+    while True:
+        live = [
+            at for at, reaction in enumerate(reactions) if available.issuperset(reaction.reactants)
+        ]
+        made = {name for at in live for name in reactions[at].products}
+        if made <= available:
+            return live
+        available |= made

@@ -1,0 +1,73 @@
+"""The sizes within a search's bounds, how large they are, and which engine suits them."""
+
+import importlib
+import math
+from typing import Literal, cast
+
+from crnbank.model.errors import InputError
+from crnbank.model.limits import Limits
+from crnbank.model.path import PathPredicate
+from crnbank.model.problem import Problem, Rules, Size
+from crnbank.synthesis.engine import Engine
+
+EngineName = Literal["sweep", "smt"]
+
+_MOST_CANDIDATES_TO_SWEEP = 10**14
+_MOST_STATES_IN_SMALLEST_CASE = 5_000
+_MOST_STATES_IN_LARGEST_CASE = 300_000
+
+
+def load(name: EngineName) -> Engine:
+    """Imported on demand, as numba and Z3 are slow to load."""
+    return cast(Engine, importlib.import_module(f"crnbank.synthesis.{name}"))
+
+
+def candidates_by_size(rules: Rules, bounds: Size, limits: Limits) -> dict[Size, int]:
+    """For each size within `bounds`, smallest first, how many sets of reactions it spans."""
+    if bounds.species < len(rules.species):
+        raise InputError(
+            f"N is {bounds.species}, but the spec names {len(rules.species)} species "
+            f"({', '.join(rules.species)}) and N counts those too"
+        )
+    allowed, subject = rules.reaction_class, f"N = {bounds.species}, M = {bounds.reactions}"
+    limits.check("max_reactions", allowed.size_bound(bounds.species), subject)
+    required = len(allowed.required)
+    counts = {}
+    for species in range(len(rules.species), bounds.species + 1):
+        pool = len(allowed.reactions(rules.all_species(species)))
+        for reactions in range(max(1, required), min(bounds.reactions, pool) + 1):
+            counts[Size(species, reactions)] = count = math.comb(
+                pool - required, reactions - required
+            )
+            limits.check("max_candidates", count, subject)
+    return dict(sorted(counts.items(), key=lambda item: item[0][::-1]))
+
+
+def state_bound(rules: Rules, path: PathPredicate, num_species: int) -> int:
+    """At least as many states as any network of the class can reach in this case."""
+    allowed = rules.reaction_class
+    if allowed.growth and rules.cap is not None:
+        states: int = (rules.cap + 1) ** num_species
+    else:
+        fixed_total = (
+            path.has_one_start
+            and allowed.reactants[-1] == allowed.products[0]
+            and not allowed.required
+        )
+        free = num_species - fixed_total
+        states = math.comb(path.molecules + free, free)
+    return states * (len(path.through) + 1)
+
+
+def choose(problem: Problem, candidates: dict[Size, int]) -> tuple[EngineName, str]:
+    """The engine that `auto` picks, and why."""
+    if sum(candidates.values()) > _MOST_CANDIDATES_TO_SWEEP:
+        return "smt", "there are too many candidates to sweep"
+    species = max(size.species for size in candidates)
+    states = [state_bound(problem.rules, path, species) for path in problem.paths]
+    few = (
+        min(states) <= _MOST_STATES_IN_SMALLEST_CASE and max(states) <= _MOST_STATES_IN_LARGEST_CASE
+    )
+    if few or max(path.molecules for path in problem.paths) <= 50:
+        return "sweep", "counts are small enough to explore state by state"
+    return "smt", "counts are too large to explore state by state"

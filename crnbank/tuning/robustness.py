@@ -1,0 +1,43 @@
+"""How much a score suffers when rates are not what they should be."""
+
+import itertools
+
+import numpy as np
+
+from crnbank.kinetics.evaluator import Evaluator, Rates
+from crnbank.model.outcomes import Analysed
+
+_MOST_REACTIONS_FOR_ALL_CORNERS = 7
+_NEGLIGIBLE = 1e-4
+
+
+def robustness(scorer: Evaluator, objective: Evaluator, rates: Rates) -> Analysed:
+    """`scorer` gives probabilities; `objective` is what the rates were tuned for.
+
+    The robust score is the worst with one rate, or every rate, halved or doubled. With many
+    reactions, a seeded sample and the one that the gradient points to stand in for all corners.
+    """
+    rates = np.array(rates)
+    single = np.eye(len(rates))
+    sensitivities = scorer.gradient(rates)
+    halved, doubled = ([scorer.value(rates * by**one) for one in single] for by in (0.5, 2.0))
+    if len(rates) <= _MOST_REACTIONS_FOR_ALL_CORNERS:
+        corners = np.array(list(itertools.product((0.5, 2.0), repeat=len(rates))))
+    else:
+        shape = (2**_MOST_REACTIONS_FOR_ALL_CORNERS, len(rates))
+        corners = np.random.default_rng(0).choice((0.5, 2.0), shape)
+        corners[0] = np.where(sensitivities > 0, 0.5, 2.0)
+    worst = min(
+        scorer.value(rates), *halved, *doubled, *(scorer.value(rates * by) for by in corners)
+    )
+    value = objective.value(rates)
+    losses = (
+        objective.scoring.sign * (value - objective.value(rates * (1 - one))) for one in single
+    )
+    return Analysed(
+        robust_score=worst,
+        sensitivities=sensitivities.tolist(),
+        halved_scores=halved,
+        doubled_scores=doubled,
+        switched_off=[loss < _NEGLIGIBLE for loss in losses],
+    )

@@ -1,0 +1,87 @@
+"""One tuning run of one network: a pure function of its arguments."""
+
+import hashlib
+import math
+import time
+
+import numpy as np
+
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.kinetics.krylov import AccuracyError
+from crnbank.kinetics.question import Question
+from crnbank.model.network import Network, reactions_text
+from crnbank.model.outcomes import Checkpoint, Tuned
+from crnbank.model.scoring import Scoring
+from crnbank.states.jit import Floats
+from crnbank.tuning import mcmc
+from crnbank.tuning.gradient import climb
+from crnbank.tuning.landscape import Landscape
+from crnbank.tuning.stages import Stage
+
+# MCMC samples log rates in proportion to score^200, the chance of 200 right runs in a row.
+_SHARPNESS = 200
+_RANGE = (0.05, 0.95)
+_SECONDS_BETWEEN_CHECKPOINTS = 2.0
+
+
+def tune(
+    question: Question,
+    start: Network,
+    scoring: Scoring,
+    stage: Stage,
+    seed: int,
+    checkpoint: Checkpoint | None = None,
+) -> Tuned | Checkpoint:
+    """The better of `start` and what the run finds. A long MCMC run returns checkpoints first."""
+    evaluator = Evaluator(question, start.reactions, scoring)
+    landscape = Landscape(evaluator)
+    label = f"{seed} {stage.key} {stage.round} {reactions_text(start.reactions)}"
+    rng = np.random.default_rng(int.from_bytes(hashlib.sha256(label.encode()).digest()))
+    point, ranges = landscape.point(start.rates), None
+    if start.reactions and landscape.low < landscape.high:
+        if stage.method == "gradient":
+            point = climb(landscape, point, stage.name, rng)
+        else:
+            walk = _sample(landscape, point, stage, rng, checkpoint)
+            if walk["iteration"] < stage.burn_in + stage.samples:
+                return dict(walk)
+            point = np.array(walk["best_point"])
+            ends = np.quantile(walk["samples"], _RANGE, axis=0)
+            ranges = tuple(zip(landscape.rates(ends[0]), landscape.rates(ends[1]), strict=True))
+    rates, value = start.rates, evaluator.value(start.rates)
+    unit = (1.0,) * len(rates)
+    untuned_value = value if rates == unit else evaluator.value(unit)
+    found = landscape.rates(point)
+    if scoring.sign * (reached := _value(evaluator, found)) > scoring.sign * value:
+        rates, value = found, reached
+    score, untuned_score = value, untuned_value
+    if scoring.objective != "probability":
+        plain = Evaluator(question, start.reactions, Scoring(horizon=scoring.horizon))
+        score, untuned_score = plain.value(rates), plain.value(unit)
+    always_right = not evaluator.failing_cases()
+    return Tuned(rates, value, score, untuned_score, always_right, evaluator.cap_reached, ranges)
+
+
+def _value(evaluator: Evaluator, rates: tuple[float, ...]) -> float:
+    """Rates that cannot be scored accurately are never chosen."""
+    try:
+        return evaluator.value(rates)
+    except AccuracyError:
+        return math.nan
+
+
+def _sample(
+    landscape: Landscape,
+    start: Floats,
+    stage: Stage,
+    rng: np.random.Generator,
+    checkpoint: Checkpoint | None,
+) -> mcmc.Walk:
+    def log_density(point: Floats) -> float:
+        return _SHARPNESS * landscape.height(point)
+
+    walk: mcmc.Walk = checkpoint or mcmc.begin(log_density, start, rng)  # type: ignore[assignment]
+    pause = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+    while walk["iteration"] < stage.burn_in + stage.samples and time.monotonic() < pause:
+        mcmc.step(walk, log_density, landscape.low, landscape.high, stage.burn_in)
+    return walk
