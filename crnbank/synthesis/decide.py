@@ -3,8 +3,9 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import takewhile
+from typing import TYPE_CHECKING
 
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reactions, species_of
@@ -12,6 +13,9 @@ from crnbank.model.problem import Problem
 from crnbank.synthesis import explicit
 from crnbank.synthesis.engine import Verdict
 from crnbank.synthesis.smt_guess import Guesser
+
+if TYPE_CHECKING:
+    from crnbank.synthesis.smt_fixed import FixedNetwork
 
 PATIENCE = 60.0
 """Seconds that Z3 gets for one network."""
@@ -89,24 +93,29 @@ class _Network:
                 guessed.append((index, known))
         yield from sorted(guessed, key=lambda pair: -pair[1])
 
+    @cached_property
+    def _z3(self) -> "FixedNetwork":
+        # Imported this late so that small problems never wait for Z3 to load.
+        from crnbank.synthesis.smt_fixed import FixedNetwork
+
+        rules = self._problem.rules
+        return FixedNetwork(rules, self._species, self._reactions, self._limits, self._deadline)
+
     def _path_verdict(self, index: int, low: int, high: int) -> Verdict:
         """Close in on the path's least K, of which values below `low` are of no interest."""
-        # Imported here, so that small problems never wait for Z3 to load.
-        from crnbank.synthesis.smt_fixed import Query
         from crnbank.synthesis.smt_solver import Unknown
 
         rules, path = self._problem.rules, self._problem.paths[index]
-        query = Query(rules, self._species, self._reactions, path, self._limits, self._deadline)
         with suppress(Unknown):
-            if high > self._steps and not query.is_conceivable():
+            if high > self._steps and not self._z3.is_conceivable(path):
                 return Verdict("never", 0, index)
             if not rules.stutter:
-                low = query.fewest_firings(low, high)
+                low = self._z3.fewest_firings(path, low, high)
         for deepest in (_SHORT_UNROLLING, _LONGEST_UNROLLING):
             with suppress(Unknown):
                 while low < high and low <= deepest:
                     depth = min(high - 1, deepest, low + low // 4 or 1)
-                    length = query.run_within(depth)
+                    length = self._z3.run_within(path, depth)
                     low, high = (depth + 1, high) if length is None else (low, length)
             if low < high and deepest == _SHORT_UNROLLING:
                 alone = Problem(rules, (path,))

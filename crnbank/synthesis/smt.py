@@ -91,8 +91,9 @@ class _Search:
     def advance(self, shard: Shard, blocked: Collection[str], deadline: float) -> Progress:
         unit, stuck = shard.start, None
         try:
-            while unit < shard.stop:
-                if self._solver.solve(deadline, [self._choice.selector(unit)]):
+            while unit < shard.stop and time.monotonic() < deadline:
+                # Some grace, so that only a really long call to Z3 is cut short.
+                if self._solver.solve(deadline + shard.seconds / 4, self._choice.assumptions(unit)):
                     self._judge(self._choice.network(unit), unit, min(shard.seconds, _PATIENCE))
                 else:
                     unit += 1

@@ -9,7 +9,7 @@ from crnbank.model.limits import Limits
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Problem
 from crnbank.synthesis.smt_choice import Choice
-from crnbank.synthesis.smt_runs import Runs
+from crnbank.synthesis.smt_runs import Run, Runs
 from crnbank.synthesis.smt_solver import Solver
 from crnbank.synthesis.smt_table import Table
 
@@ -66,16 +66,20 @@ class Cases:
         while self._has_tables and self._waste < _WASTE_BEFORE_INTEGERS:
             yield 1
         runs = Runs(self._solver, rules, choice.species, choice.used, linear=True)
-        firings, end = runs.relax(path)
-        runs.require_ending(path, end)
+        relaxed = runs.relax(path)
+        self._require(runs, path, relaxed)
         if not rules.stutter:
             yield _FAILURES_PER_STEP
-            self._solver.require(f"(<= {firings} {self._steps})")
+            self._solver.require(f"(<= {relaxed.firings} {self._steps})")
             self.depends_on_steps = True
         if self._steps <= _DEEPEST_UNROLLING:
             yield _FAILURES_PER_STEP * self._steps
-            runs.require_ending(path, runs.unroll(path, self._steps)[1])
+            self._require(runs, path, runs.unroll(path, self._steps))
             self.depends_on_steps = True
+
+    def _require(self, runs: Runs, path: PathPredicate, run: Run) -> None:
+        self._solver.require(runs.spans(path, run))
+        runs.require_ending(path, run.end)
 
     def _table(self, path: PathPredicate) -> Table | None:
         choice = self._choice

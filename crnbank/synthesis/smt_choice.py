@@ -33,11 +33,10 @@ class Choice:
         self.used: dict[Reaction, Term] = {reaction: solver.flag() for reaction in self._pool}
         length = prefix_length(len(self._pool), size)
         self._prefixes = list(combinations(range(len(self._pool)), length))
-        self._selectors: dict[int, Term] = {}
+        self._fewer_before = self._counting_flags(length)
 
         flags = self.used.values()
-        if flags:
-            solver.require(f"((_ pbeq {size.reactions}{' 1' * len(flags)}) {' '.join(flags)})")
+        solver.require(f"((_ pbeq {size.reactions}{' 1' * len(flags)}) {' '.join(flags)})")
         helpers = [name for name in self.species if name not in rules.species]
         needs = [[r for r in self._pool if name in r.reactants] for name in rules.inputs]
         needs += [[r for r in self._pool if name in r.products] for name in rules.outputs]
@@ -48,14 +47,10 @@ class Choice:
         for first, second in combinations(helpers, 2):
             self._require_no_later_than({first: second, second: first})
 
-    def selector(self, unit: int) -> Term:
-        """The flag to assume in order to search one unit."""
-        if unit not in self._selectors:
-            self._selectors[unit] = flag = self._solver.flag()
-            prefix = self._prefixes[unit]
-            for index, used in enumerate(islice(self.used.values(), prefix[-1] + 1)):
-                self._solver.require(used if index in prefix else f"(not {used})", when=flag)
-        return self._selectors[unit]
+    def assumptions(self, unit: int) -> list[Term]:
+        """The flags that confine the solver to one unit."""
+        prefix = self._prefixes[unit]
+        return [*(self.used[self._pool[index]] for index in prefix), self._fewer_before[prefix[-1]]]
 
     def network(self, unit: int) -> Reactions:
         """The sorted reactions of the last model, which lies in `unit`."""
@@ -72,6 +67,15 @@ class Choice:
         """
         if len(reactions) == self._size.reactions and all(r in self.used for r in reactions):
             self._solver.require(any_of(f"(not {self.used[r]})" for r in reactions))
+
+    def _counting_flags(self, bound: int) -> list[Term]:
+        """For each place in the pool, a flag for "fewer than `bound` reactions come before"."""
+        stricter = ["false"] * len(self._pool) if bound == 1 else self._counting_flags(bound - 1)
+        flags = [self._solver.flag() for _ in self._pool]
+        for index, used in enumerate(islice(self.used.values(), len(flags) - 1)):
+            earlier = f"(and {flags[index]} (=> {used} {stricter[index]}))"
+            self._solver.require(earlier, when=flags[index + 1])
+        return flags
 
     def _require_no_later_than(self, swap: dict[str, str]) -> None:
         """The network sorts no later than its image under `swap`, as a canonical form does."""

@@ -1,10 +1,11 @@
-"""Exact questions to Z3 about one given network and one path predicate."""
+"""Exact questions to Z3 about one given network."""
 
 import math
 import threading
+import time
 from bisect import bisect_left
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 from itertools import product
 
 from crnbank.model.errors import InputError
@@ -15,8 +16,8 @@ from crnbank.model.predicate import TRUE, Predicate, compare, count_is, join, ne
 from crnbank.model.problem import Rules
 from crnbank.states.graph import DISABLED, explore
 from crnbank.synthesis.smt_firing import Counts, Schedule, changes, fired, violation
-from crnbank.synthesis.smt_runs import Runs, State, Step, firings_to_move
-from crnbank.synthesis.smt_solver import Solver, Unknown, any_of, new_context
+from crnbank.synthesis.smt_runs import Run, Runs, State, firings_to_move
+from crnbank.synthesis.smt_solver import Solver, Unknown, all_of, any_of, new_context
 
 _ESCAPE_DEPTHS = (1, 2, 4, 8)
 _MOST_DOUBTS = 5
@@ -30,7 +31,7 @@ class _PerThread(threading.local):
 _thread = _PerThread()
 
 
-class Query:
+class FixedNetwork:
     """Every method raises Unknown rather than guess, at `deadline` at the latest."""
 
     def __init__(
@@ -38,108 +39,117 @@ class Query:
         rules: Rules,
         species: tuple[str, ...],
         reactions: Reactions,
-        path: PathPredicate,
         limits: Limits,
         deadline: float,
     ) -> None:
         self._rules = rules
         self._species = species
         self._reactions = reactions
-        self._path = path
         self._limits = limits
         self._deadline = deadline
+        self._manner: tuple[Predicate, ...] = ()
+        self._formulas: dict[int | None, tuple[Runs, Run]] = {}
         self._escapes: dict[Schedule, None] = {}
 
-    def is_conceivable(self, firings: int | None = None) -> bool:
+    def is_conceivable(self, path: PathPredicate, firings: int | None = None) -> bool:
         """False only if no run, or none with at most so many firings, meets the path predicate."""
-        runs = self._runs(self._rules)
-        needed, end = runs.relax(self._path)
-        runs.require_ending(self._path, end)
-        if firings is not None:
-            runs.solver.require(f"(<= {needed} {firings})")
-        return runs.solver.solve(self._deadline)
+        runs, run = self._formula(path, None)
+        short = "true" if firings is None else f"(<= {run.firings} {firings})"
+        # Half of the time is kept for the unrolling, which may succeed where this does not.
+        halfway = (time.monotonic() + self._deadline) / 2
+        with runs.solver.supposing(all_of([runs.spans(path, run), short])):
+            return runs.solver.solve(halfway)
 
-    def fewest_firings(self, low: int, high: int) -> int:
+    def fewest_firings(self, path: PathPredicate, low: int, high: int) -> int:
         """A lower bound on the firings of a run, brought within `low` and `high`."""
-        if low >= high or not self.is_conceivable(high - 1):
+        if low >= high or not self.is_conceivable(path, high - 1):
             return high
-        return bisect_left(range(high - 1), True, low, key=self.is_conceivable)
+        return bisect_left(range(high - 1), True, low, key=partial(self.is_conceivable, path))
 
-    def run_within(self, steps: int) -> int | None:
+    def run_within(self, path: PathPredicate, steps: int) -> int | None:
         """The length of some run of at most `steps` steps, or None if there is none.
 
         A model may be no true run. Then what is wrong with it is asserted, and Z3 tries again.
         """
-        runs = self._runs(self._rules)
-        solver = runs.solver
-        run, end = runs.unroll(self._path, steps)
-        runs.require_ending(self._path, end)
-        for escape in self._escapes:
-            runs.require_safe(self._path, end, escape)
-        doubts = 0
-        while doubts < _MOST_DOUBTS and solver.solve(self._deadline):
-            schedule = _schedule(solver, run)
-            if self._path.always != TRUE and self._refute_always(runs, run, schedule):
-                continue
-            if self._rules.ending == "terminal":
-                return len(schedule)
-            last = _counts(solver, end)
-            stable = self._is_stable(last, runs, end)
-            if stable:
-                return len(schedule)
-            doubts += stable is None
-            solver.require(any_of(f"(distinct {end[name]} {last[name]})" for name in end))
+        runs, run = self._formula(path, steps)
+        solver, doubts = runs.solver, 0
+        with solver.supposing(runs.spans(path, run)):
+            for escape in self._escapes:
+                runs.require_safe(path, run.end, escape)
+            while doubts < _MOST_DOUBTS and solver.solve(self._deadline):
+                if self._refute_always(path, runs, run):
+                    continue
+                length = sum(solver.value(step.firings) > 0 for step in run.steps)
+                if self._rules.ending == "terminal":
+                    return length
+                last = _counts(solver, run.end)
+                stable = self._is_stable(path, last, runs, run.end)
+                if stable:
+                    return length
+                doubts += stable is None
+                solver.require(any_of(f"(distinct {run.end[name]} {last[name]})" for name in last))
         if doubts:
             raise Unknown("a final state could not be shown to be stable or unstable")
         return None
+
+    def _formula(self, path: PathPredicate, steps: int | None) -> tuple[Runs, Run]:
+        """An unrolling, or for None the relaxation. Cases that differ only at the ends share it."""
+        manner = (path.always, path.final if self._rules.ending == "stable" else TRUE)
+        if (*manner, *path.through) != self._manner:
+            self._manner, self._formulas = (*manner, *path.through), {}
+        if steps not in self._formulas:
+            runs = self._runs(self._rules)
+            run = runs.relax(path) if steps is None else runs.unroll(path, steps)
+            runs.require_ending(path, run.end)
+            self._formulas[steps] = runs, run
+        return self._formulas[steps]
 
     def _runs(self, rules: Rules) -> Runs:
         used = dict.fromkeys(self._reactions, "true")
         return Runs(Solver(_thread.context), rules, self._species, used, linear=False)
 
-    def _refute_always(self, runs: Runs, run: list[Step], schedule: Schedule) -> bool:
+    def _refute_always(self, path: PathPredicate, runs: Runs, run: Run) -> bool:
         """Whether `always` fails inside a step of the model. If so, no step may fail that way."""
-        for step, (reaction, firings) in zip(run, schedule, strict=False):
+        if path.always == TRUE:
+            return False
+        for step, (reaction, firings) in zip(run.steps, _schedule(runs.solver, run), strict=False):
             before = _counts(runs.solver, step.before)
-            at = violation(self._path.always, before, reaction, int(firings))
+            at = violation(path.always, before, reaction, int(firings))
             if at is not None:
                 wrong = fired(before, reaction, at)
-                for other, (name, slope) in product(run, changes(reaction).items()):
+                for other, (name, slope) in product(run.steps, changes(reaction).items()):
                     level = firings_to_move(f"(- {wrong[name]} {other.before[name]})", slope)
-                    runs.require_always(self._path, other, reaction, level)
+                    runs.require_always(path, other, reaction, level)
                 return True
         return False
 
-    def _is_stable(self, counts: Counts, runs: Runs, end: State) -> bool | None:
+    def _is_stable(
+        self, path: PathPredicate, counts: Counts, runs: Runs, end: State
+    ) -> bool | None:
         """None if in doubt. A way out that is found is closed for every other `end` too."""
+        ways = [negation(path.final), negation(path.always)]
+        if (cap := self._rules.cap) is not None:
+            ways += [compare({(name,): 1, (): -cap - 1}, ">=") for name in self._species]
         start = join("and", (count_is(name, count) for name, count in counts.items()))
-        leaving, uncapped = PathPredicate(start, self._wrong), replace(self._rules, cap=None)
-        proof = self._runs(uncapped)
-        proof.relax(leaving)
-        if not proof.solver.solve(self._deadline):
-            return True
-        for depth in _ESCAPE_DEPTHS:
-            search = self._runs(replace(uncapped, stutter=True))
-            run, _ = search.unroll(leaving, depth)
-            if search.solver.solve(self._deadline):
+        leaving = PathPredicate(start, join("or", ways))
+        for depth in (None, *_ESCAPE_DEPTHS):
+            search = self._runs(replace(self._rules, cap=None, stutter=True))
+            run = search.relax(leaving) if depth is None else search.unroll(leaving, depth)
+            search.solver.require(search.spans(leaving, run))
+            may_leave = search.solver.solve(self._deadline)
+            if depth is None and not may_leave:
+                return True
+            if depth is not None and may_leave:
                 for escape in _variants(_schedule(search.solver, run)):
                     self._escapes[escape] = None
-                    runs.require_safe(self._path, end, escape)
+                    runs.require_safe(path, end, escape)
                 return False
         try:
-            right = negation(self._wrong)
+            right = negation(leaving.final)
             graph = explore(self._reactions, self._species, [counts], self._limits, always=right)
         except (InputError, OverflowError):
             return None
         return bool((graph.successors >= DISABLED).all())
-
-    @cached_property
-    def _wrong(self) -> Predicate:
-        """The states that no run from a stable state reaches."""
-        ways = [negation(self._path.final), negation(self._path.always)]
-        if (cap := self._rules.cap) is not None:
-            ways += [compare({(name,): 1, (): -cap - 1}, ">=") for name in self._species]
-        return join("or", ways)
 
 
 def _variants(schedule: Schedule) -> list[Schedule]:
@@ -151,10 +161,10 @@ def _variants(schedule: Schedule) -> list[Schedule]:
     return list(dict.fromkeys((*first, final) for first, final in product(leads, lasts)))
 
 
-def _schedule(solver: Solver, run: list[Step]) -> Schedule:
+def _schedule(solver: Solver, run: Run) -> Schedule:
     return tuple(
         (reaction, solver.value(step.firings))
-        for step in run
+        for step in run.steps
         for reaction, chosen in step.chosen.items()
         if solver.is_set(chosen)
     )

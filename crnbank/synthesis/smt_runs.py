@@ -22,6 +22,15 @@ class Step(NamedTuple):
     firings: Term
 
 
+class Run(NamedTuple):
+    """A relaxed run has no steps, only the total of its firings."""
+
+    start: State
+    end: State
+    firings: Term
+    steps: Sequence[Step] = ()
+
+
 class Runs:
     """Asserts runs of the reactions whose `used` terms are true.
 
@@ -45,9 +54,9 @@ class Runs:
         self._used = used
         self._linear = linear
 
-    def unroll(self, path: PathPredicate, steps: int) -> tuple[list[Step], State]:
-        """A run of at most `steps` steps from `initial` to `final`, and its last state."""
-        state = start = self._start(path)
+    def unroll(self, path: PathPredicate, steps: int) -> Run:
+        """A run of at most `steps` steps that keeps `always` and meets `through`."""
+        state = start = self._state(path)
         run: list[Step] = []
         for _ in range(steps):
             step, state = self._step(path, state)
@@ -55,18 +64,17 @@ class Runs:
                 self._require_shortest(run[-1], step)
             run.append(step)
         self._require_waypoints(path, start, run)
-        self.solver.require(self._holds(path.final, state))
-        return run, state
+        return Run(start, state, total(step.firings for step in run), run)
 
-    def relax(self, path: PathPredicate) -> tuple[Term, State]:
-        """What any run must meet, however long: its number of firings, and its last state.
+    def relax(self, path: PathPredicate) -> Run:
+        """What an unrolling implies, however deep it is.
 
         This is the state equation between waypoints, with the condition that reactions can be
         put in an order in which they first fire, and one in which they last fire.
         """
-        state = self._start(path)
+        state = start = self._state(path)
         everything: list[Term] = []
-        for goal in (*path.through, path.final):
+        for goal in (*path.through, TRUE):
             firings = {reaction: self.solver.count() for reaction in self._used}
             before, state = state, self._state(path)
             for reaction, count in firings.items():
@@ -78,7 +86,13 @@ class Runs:
             self._require_order(state, {Reaction(*r[::-1]): n for r, n in firings.items()})
             self.solver.require(self._holds(goal, state))
             everything += firings.values()
-        return total(everything), state
+        return Run(start, state, total(everything))
+
+    def spans(self, path: PathPredicate, run: Run) -> Term:
+        """The run leads from `initial` to `final`."""
+        bounds = (f"(<= {run.start[s]} {path.initial_bounds.get(s, 0)})" for s in self._species)
+        ends = (self._holds(path.initial, run.start), self._holds(path.final, run.end))
+        return all_of([*bounds, *ends])
 
     def require_ending(self, path: PathPredicate, state: State) -> None:
         for reaction, used in self._used.items():
@@ -103,13 +117,6 @@ class Runs:
         self.solver.require(
             self._holds(path.always, _fired(step.before, reaction, at)), when=inside
         )
-
-    def _start(self, path: PathPredicate) -> State:
-        state = self._state(path)
-        for name, count in state.items():
-            self.solver.require(f"(<= {count} {path.initial_bounds.get(name, 0)})")
-        self.solver.require(self._holds(path.initial, state))
-        return state
 
     def _state(self, path: PathPredicate) -> State:
         state = {name: self.solver.count() for name in self._species}

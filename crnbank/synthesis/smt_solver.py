@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import z3
@@ -79,13 +80,21 @@ class Solver:
         implication = term if when == "true" else f"(=> {when} {term})"
         self._commands.append(f"(assert {implication})")
 
+    @contextmanager
+    def supposing(self, term: Term) -> Iterator[None]:
+        """Require `term`, and whatever is required inside, for a while. `count` must come first."""
+        self._send()
+        self._core.push()
+        try:
+            self.require(term)
+            yield
+        finally:
+            self._send()
+            self._core.pop()
+
     def solve(self, deadline: float, assumed: Sequence[Term] = ()) -> bool:
         """Whether there is a model with the `assumed` flags set. Deadlines are time.monotonic's."""
-        if self._core is None:
-            self._core = self._new_core()
-        if self._sent < len(self._commands):
-            self._core.from_string("\n".join(self._commands[self._sent :]))
-            self._sent = len(self._commands)
+        self._send()
         milliseconds = 1000 * (deadline - time.monotonic())
         if milliseconds <= 0:
             raise Timeout
@@ -107,6 +116,13 @@ class Solver:
         """The count's value in the last model."""
         term = z3.Int(count, self._context)
         return int(self._model.eval(term, model_completion=True).as_long())
+
+    def _send(self) -> None:
+        if self._core is None:
+            self._core = self._new_core()
+        if self._sent < len(self._commands):
+            self._core.from_string("\n".join(self._commands[self._sent :]))
+            self._sent = len(self._commands)
 
     def _declare(self, sort: str) -> Term:
         name = f"v{len(self._commands)}"
