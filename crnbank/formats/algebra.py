@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
+from itertools import islice
 
-from crnbank.model.errors import InputError, suggestion
+from crnbank.model.errors import InputError, LimitError, suggestion
 from crnbank.model.limits import Limits
 from crnbank.model.predicate import Monomial
 
@@ -67,9 +68,15 @@ def whole_count(species: str, amount: Fraction, limits: Limits) -> int:
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    # Finding a close name is quadratic in the length of names.
-    hint = suggestion(name[:100], (choice for choice in known if len(choice) <= 100))
+    # Finding a close name is slow among many or long ones.
+    hint = suggestion(name[:60], islice((choice for choice in known if len(choice) <= 60), 2000))
     return InputError(f"unknown {kind} {name!r}{hint}")
+
+
+def require_within(used: int, allowed: int, unit: str, option: str) -> None:
+    """For a limit that grows with `option`, but is not counted in that option's own unit."""
+    if used > allowed:
+        raise LimitError(f"the network passes the limit of {allowed:,} {unit}; {option} raises it")
 
 
 class Algebra:
@@ -83,7 +90,8 @@ class Algebra:
 
     def spend(self, steps: int) -> None:
         self._steps += steps
-        self.limits.check("max_terms", self._steps / _STEPS_PER_TERM, "expanding the rate laws")
+        allowed = _STEPS_PER_TERM * self.limits.max_terms
+        require_within(self._steps, allowed, "steps of arithmetic", "--max-terms")
 
     def add(self, left: Law, right: Law, sign: int = 1) -> Law:
         if right == constant(-sign) and list(left.values()) == [1] and len(min(left)) == 1:

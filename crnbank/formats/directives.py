@@ -18,6 +18,7 @@ _REFUSED = {
 _READ = ("parameters", "stochastic", "scale", "kinetics", "simulation", "simulations", "simulator")
 _KINETICS = ("contextual", "stochastic", "deterministic")
 _ASSIGNMENT = re.compile(rf"({NAME}+) ?= ?(.*)")
+_SETTING = re.compile(r"\b(scale|kinetics|initial) ?=([^;}]*)")
 _OLD_PARAMETER = re.compile(rf"({NAME}+) ?, ?\([^()]*+\) ?,([^,]*+),[\w ]*+,[\w ]*+")
 
 
@@ -65,11 +66,12 @@ class Directives:
     def read(self, name: str, body: str) -> None:
         if name in _REFUSED:
             raise InputError(f"{_REFUSED[name]} not supported")
-        if ARROW.search(body) or (name == "simulator" and " " in body):
+        bracketed = body.startswith(("[", "{"))
+        if (ARROW.search(body) and not bracketed) or (name == "simulator" and " " in body):
             raise InputError("the directive runs into what follows it; start a new line")
         if name not in _READ and difflib.get_close_matches(name[:100].lower(), _READ, cutoff=0.8):
             raise unknown("directive", name, _READ)
-        if name in ("parameters", "rates", "stochastic") and not body.startswith(("[", "{")):
+        if name in ("parameters", "rates", "stochastic") and not bracketed:
             raise InputError("expected a list such as [a = 1; b = 2] or {a = 1; b = 2}")
         if name == "parameters":
             for item in split_outside_brackets(body[1:-1], ";"):
@@ -78,9 +80,9 @@ class Directives:
             self._named_rates.update(record_fields(body))
         elif name in ("scale", "kinetics"):
             self._set(name, body)
-        elif name in ("simulation", "stochastic") and body.startswith("{"):
-            for field, value in record_fields(body).items():
-                self._set(field, value)
+        elif name in ("simulation", "stochastic"):
+            for field, value in _SETTING.findall(body):
+                self._set(field, value.strip())
         elif name == "simulations" and re.search(r"\bkinetics\b", body):
             raise InputError("kinetics for each simulation is not supported; set it once")
 

@@ -73,9 +73,7 @@ def _command(number: int, reaction: Reaction, can_lose: bool, passes: bool) -> s
         rate += f"*{name}" + "".join(f"*({name}-{at})/{at + 1}" for at in range(1, needed))
     updates = [f"({name}' = {name}{change:+})" for name, change in _changes(reaction).items()]
     updates += ["(met' = passed)"] * passes
-    return (
-        f"  [r{number}] {' & '.join(guards) or 'true'} -> {rate} : {' & '.join(updates) or 'true'};"
-    )
+    return f"  [] {' & '.join(guards) or 'true'} -> {rate} : {' & '.join(updates) or 'true'};"
 
 
 def _changes(reaction: Reaction) -> dict[str, int]:

@@ -3,14 +3,22 @@
 import re
 from fractions import Fraction
 
-from crnbank.formats.algebra import Algebra, constant, rounded, unknown, value_of, whole_count
+from crnbank.formats.algebra import (
+    Algebra,
+    constant,
+    require_within,
+    rounded,
+    unknown,
+    value_of,
+    whole_count,
+)
 from crnbank.formats.arithmetic import NUMBER, TOKEN
 from crnbank.formats.directives import Directives, record_fields
 from crnbank.formats.mass_action import Rated, orderings, read_law
 from crnbank.formats.statements import ARROW, Statement, group_end, split_statements
 from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
-from crnbank.model.network import MAX_COEFFICIENT, NAME, Network, Reaction, Side, parse_side
+from crnbank.model.network import NAME, Network, Reaction, Side, parse_side
 
 _EXPECTED = "expected a reaction such as 'A + B ->{2} 2X' or an initial count such as '3 A'"
 _RATE_KEYS: dict[int, list[tuple[str, ...]]] = {
@@ -103,11 +111,9 @@ class _Reader:
         return before, after[:-1]
 
     def side(self, text: str) -> Side:
-        side = parse_side(text) if text.count("+") < MAX_COEFFICIENT else None
-        if side is None or len(side) > MAX_COEFFICIENT:
-            raise InputError(f"a side of a reaction has at most {MAX_COEFFICIENT} molecules")
+        side = parse_side(text)
         self.molecules += len(side)
-        self.limits.check("max_file_size", self.molecules, "the network, written out,")
+        require_within(self.molecules, self.limits.max_file_size, "molecules", "--max-file-size")
         return side
 
     def rate(self, text: str, reactants: Side, ode: bool) -> float:

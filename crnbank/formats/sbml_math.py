@@ -32,6 +32,8 @@ class MathReader:
             raise not_mass_action("it depends on time")
         if kind == libsbml.AST_FUNCTION_DELAY:
             raise not_mass_action("it has a delay")
+        if kind == libsbml.AST_FUNCTION_PIECEWISE:
+            raise not_mass_action("it is piecewise")
         if (number := self._number(node)) is not None:
             return constant(number)
         operands = [self.expand(child, scope, depth + 1) for child in self._operands(node)]

@@ -12,6 +12,7 @@ from crnbank.formats.algebra import (
     RateLawError,
     constant,
     exact,
+    require_within,
     unknown,
     value_of,
     whole_count,
@@ -29,7 +30,6 @@ def read_sbml(text: str, limits: Limits) -> Network:
     document = read_document(text, limits)  # owns the model, so it must outlive the reading
     model = document.getModel()
     _refuse_unsupported(model)
-    limits.check("max_reactions", model.getNumReactions(), "the model")
     reader = _Reader(model, limits)
     # A fixed species stays, as a catalyst, if it can. Otherwise its amount goes into the rates.
     try:
@@ -113,7 +113,7 @@ class _Reader:
             with _at(element):
                 ways = self.reactions(element, folded)
                 molecules += sum(len(side) for reaction, _ in ways for side in reaction)
-                self.limits.check("max_file_size", molecules, "the network, written out,")
+                require_within(molecules, self.limits.max_file_size, "molecules", "--max-file-size")
             rated += ways
         counts = {}
         for name, species in sorted(self.species.items()):

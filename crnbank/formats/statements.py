@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
+from crnbank.formats.algebra import require_within
 from crnbank.model.errors import InputError, located
 from crnbank.model.limits import Limits
 from crnbank.model.network import NAME
 
 ARROW = re.compile(r"(?P<both><--?>|<=>|[⇌⇋⇄⇆↔⟷⇔])|--?>|[−–—=]>|[→⟶⇒]")
+_MARKS_PER_STATEMENT = 50
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKET = re.compile(r"[][(){}]")
 _COMMENT = re.compile(r'(?:#|//).*|"[^"\n]*"|\(\*|/\*')
@@ -19,7 +21,10 @@ _DIRECTIVE = re.compile(rf"directive[ \t]+({NAME})(\s*+(?=[\[{{]))?")
 # A `+` on either side of a line end carries the statement on.
 _END = re.compile(r"\+\s*|\n[ \t]*+\+|[(\[{]|(?P<end>[;|\n]|\Z)")
 _DIRECTIVE_END = re.compile(r"[(\[{]|(?P<end>[;|\n]|\bdirective\b|\Z)")
-_PLOT_END = re.compile(_DIRECTIVE_END.pattern.replace(";", ""))
+# The old `directive plot A; B` has no brackets, and may go on after a line that ends in `;`.
+_PLOT_END = re.compile(
+    rf";\s*+(?={NAME}+ *+(?:[;(|\n]|\Z))|" + _DIRECTIVE_END.pattern.replace(";", "")
+)
 _SIDE = re.compile(rf"[0-9]*+ ?{NAME}+(?: ?[+~] ?[0-9]*+ ?{NAME}+)*+")
 _OPEN_ARROW = re.compile(rf"(?:{ARROW.pattern})(?: ?\{{[^{{}}]*+\}})*+\Z")
 
@@ -37,6 +42,9 @@ class Statement(NamedTuple):
 
 
 def split_statements(text: str, limits: Limits) -> list[Statement]:
+    marks = sum(map(text.count, '([{+;#"'))
+    allowed = _MARKS_PER_STATEMENT * limits.max_reactions
+    require_within(marks, allowed, "brackets and other signs", "--max-reactions")
     text = _without_comments(text)
     barred = "|" in text
     statements: list[Statement] = []
@@ -46,7 +54,7 @@ def split_statements(text: str, limits: Limits) -> list[Statement]:
             first = statements.pop()
             statement = Statement(first.line, f"{first.text} {statement.text}")
         statements.append(statement)
-        limits.check("max_reactions", len(statements), "the network")
+        require_within(len(statements), limits.max_reactions, "statements", "--max-reactions")
     return statements
 
 
