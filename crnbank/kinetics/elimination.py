@@ -11,6 +11,8 @@ import numpy as np
 from crnbank.kinetics.chain import Chain
 from crnbank.states.jit import Floats, Unsigned, jit
 
+_LONG_ROW = 24  # entries from which dense sums pay
+
 
 class Factors(NamedTuple):
     """σI − Q = (I − L) D (I − U) on each block; `inverse` is 1/D, or 0 where D is 0."""
@@ -28,7 +30,7 @@ def factor(chain: Chain, rates: Floats, shift: float) -> Factors:
     starts, later, earlier_starts, earlier = chain[6:]
     entries = np.zeros(2 * len(later))
     upper, lower = entries[: len(later)], entries[len(later) :]
-    leak, pivots, inverse, across, down = np.zeros((5, len(slots)))
+    leak, pivots, inverse, across, down, run_across, run_down = np.zeros((7, len(slots)))
     for row in range(len(slots)):
         leak[row] = shift
         for reaction in range(slots.shape[1]):
@@ -44,9 +46,23 @@ def factor(chain: Chain, rates: Floats, shift: float) -> Factors:
             into, out_of = lower[cursor[gone]] * pivots[gone], upper[cursor[gone]] * pivots[gone]
             leak[row] += lower[cursor[gone]] * leak[gone]
             cursor[gone] += 1
-            for entry in range(cursor[gone], starts[gone + 1]):
-                across[later[entry]] += into * upper[entry]
-                down[later[entry]] += out_of * lower[entry]
+            first, stop = cursor[gone], starts[gone + 1]
+            if stop - first < _LONG_ROW:
+                for entry in range(first, stop):
+                    across[later[entry]] += into * upper[entry]
+                    down[later[entry]] += out_of * lower[entry]
+                continue
+            # A run of rows with one pattern (a supernode) is summed densely, and scattered once.
+            for offset in range(stop - first):
+                run_across[offset] += into * upper[first + offset]
+                run_down[offset] += out_of * lower[first + offset]
+            parent = later[starts[gone]]
+            follows = at + 1 < earlier_starts[row + 1] and earlier[at + 1] == parent
+            if not (follows and starts[parent + 1] - cursor[parent] == stop - first + 1):
+                for entry in range(first, stop):
+                    across[later[entry]] += run_across[entry - first]
+                    down[later[entry]] += run_down[entry - first]
+                    run_across[entry - first] = run_down[entry - first] = 0.0
         pivot = leak[row]
         for entry in range(starts[row], starts[row + 1]):
             upper[entry] += across[later[entry]]
