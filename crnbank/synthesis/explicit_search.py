@@ -4,18 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crnbank.states.graph import DISABLED, OVER_CAP, _enter
+from crnbank.states.graph import OVER_CAP
 from crnbank.states.jit import Indices, Ints, jit
-from crnbank.states.program import YES, holds
+from crnbank.states.program import YES
+from crnbank.synthesis.explicit_states import (
+    COLUMNS,
+    DEPTH,
+    LAST_FIRED,
+    STABLE,
+    UNSEEN,
+    fire,
+    is_dead,
+    run_length,
+    satisfies,
+    stability,
+    visit,
+)
 from crnbank.synthesis.inner import ZERO, inner
 
 SATISFIES, NEVER, UNDECIDED = range(3)
 STATUS, STEPS, PATH = range(3)
 _CRAMPED = 3  # the table is too small, but the limits allow a larger one
 
-# What is known of each state. DEPTH and CURSOR belong to the two searches that share the table.
-_DEPTH, _LAST_FIRED, _VISITOR, _PARENT, _CURSOR = range(5)
-_UNSEEN, _UNSTABLE = 2**31 - 1, -2
 _FIRST_ROOM, _KEPT_ROOM = 64, 4096
 _WORK = 2_000_000  # states of room in one call
 _LONG_STEP = 64
@@ -97,10 +107,11 @@ def decide(
 
 @jit
 def _memory(room: int, width: int) -> _Memory:
+    """The states, the hash table's slots, what is known of each state, the queue, and a state."""
     return (
         np.empty((room + 1, width + 1), dtype=np.int64),
         np.empty(4 * room, dtype=np.int32),
-        np.empty((room + 1, 5), dtype=np.int32),
+        np.empty((room + 1, COLUMNS), dtype=np.int32),
         np.empty(room, dtype=np.int32),
         np.empty(width + 1, dtype=np.int64),
     )
@@ -147,12 +158,12 @@ def _fewest_steps(
                 state[column] = paths.starts[start, column] if column < paths.starts.shape[1] else 0
             start += 1
         elif node >= 0:
-            enabled = _fire(states, node, needs, changes, network[reaction], state)
+            enabled = fire(states, node, needs, changes, network[reaction], state)
             node, firings = -1, firings + 1
             if not enabled:
                 continue
             long = firings == _LONG_STEP and guards[0] == YES
-            if long and _run_length(state, needs, changes, network[reaction], cap) > limit:
+            if long and run_length(state, needs, changes, network[reaction], cap) > limit:
                 return UNDECIDED, depth
         elif source < level_end and reaction < len(network):
             node, source, firings = queue[source], source + 1, 0
@@ -169,139 +180,34 @@ def _fewest_steps(
         else:
             return NEVER, 0
 
-        target = _visit(state, cap, code, guards, states, slots, known, size)
+        target = visit(state, cap, code, guards, states, slots, known, size)
         if target == OVER_CAP and cap < paths.cap:
             return UNDECIDED, depth
         if target < 0:
             continue
         size += target == size
-        if known[target, _DEPTH] == _UNSEEN and size <= min(room, limit):
-            known[target, _DEPTH], known[target, _LAST_FIRED] = depth, -1
+        if known[target, DEPTH] == UNSEEN and size <= min(room, limit):
+            known[target, DEPTH], known[target, LAST_FIRED] = depth, -1
             queue[queued] = target
             queued += 1
             may_end = state[width] == len(guards) - 1 and (
-                paths.stable or _is_dead(state, needs, network)
+                paths.stable or is_dead(state, needs, network)
             )
-            if may_end and _holds(code, final, state):
+            if may_end and satisfies(code, final, state):
                 if not paths.stable:
                     return SATISFIES, depth
                 table = (states, slots, known, state, size, min(room, limit))
-                status, size = _stability(
+                status, size = stability(
                     target, needs, changes, network, code, final, guards, cap, table
                 )
-                if status == SATISFIES:
+                if status == STABLE:
                     return SATISFIES, depth
                 if status == OVER_CAP and cap < paths.cap:
                     return UNDECIDED, depth
         if size > min(room, limit):
             return (_CRAMPED if room < limit else UNDECIDED), depth
         # A stutter step goes on, unless the rest of it is, or was, walked from elsewhere.
-        fresh = known[target, _DEPTH] == depth and known[target, _LAST_FIRED] != reaction
+        fresh = known[target, DEPTH] == depth and known[target, LAST_FIRED] != reaction
         if paths.stutter and depth > 0 and fresh:
-            known[target, _LAST_FIRED] = reaction
+            known[target, LAST_FIRED] = reaction
             node = target
-
-
-@inner
-def _stability(
-    root: int,
-    needs: Ints,
-    changes: Ints,
-    network: Ints,
-    code: Ints,
-    final: int,
-    guards: Ints,
-    cap: int,
-    table: tuple[Ints, Indices, Indices, Ints, int, int],
-) -> tuple[int, int]:
-    """SATISFIES if no run from `root` is lost or leaves `final`, and the table's new size.
-
-    The search is depth-first, so that a bad run marks every state on it for later calls.
-    """
-    states, slots, known, state, size, room = table
-    if known[root, _VISITOR] == _UNSTABLE:
-        return NEVER, size
-    known[root, _VISITOR], known[root, _PARENT], known[root, _CURSOR] = root, -1, 0
-    node, target = root, DISABLED
-    while node >= 0:
-        reaction = known[node, _CURSOR]
-        if reaction == len(network):
-            node = known[node, _PARENT]
-            continue
-        known[node, _CURSOR] += 1
-        if not _fire(states, node, needs, changes, network[reaction], state):
-            continue
-        target = _visit(state, cap, code, guards, states, slots, known, size)
-        size += target == size
-        if target < 0 or size > room or known[target, _VISITOR] == _UNSTABLE:
-            break
-        if known[target, _VISITOR] != root:
-            if not _holds(code, final, state):
-                break
-            known[target, _VISITOR], known[target, _PARENT], known[target, _CURSOR] = root, node, 0
-            node = target
-    if node < 0:
-        return SATISFIES, size
-    while node >= 0:
-        known[node, _VISITOR] = _UNSTABLE
-        node = known[node, _PARENT]
-    return (OVER_CAP if target == OVER_CAP else NEVER), size
-
-
-# Each inlined copy of these two would cost a second of compiling.
-@inner
-def _visit(
-    state: Ints,
-    cap: int,
-    code: Ints,
-    guards: Ints,
-    states: Ints,
-    slots: Indices,
-    known: Indices,
-    size: int,
-) -> int:
-    target = _enter(state, cap, code, guards, states, slots, size)
-    if target == size:
-        known[target, _DEPTH], known[target, _VISITOR] = _UNSEEN, -1
-    return target
-
-
-@inner
-def _holds(code: Ints, entry: int, state: Ints) -> bool:
-    return holds(code, entry, state)
-
-
-@inner
-def _fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, state: Ints) -> bool:
-    """Whether the reaction is enabled in `states[node]`. Its result goes to `state`."""
-    width = needs.shape[1]
-    enabled = True
-    for column in range(width):
-        enabled &= states[node, column] >= needs[reaction, column]
-        state[column] = states[node, column] + changes[reaction, column]
-    state[width] = states[node, width]
-    return enabled
-
-
-@inner
-def _is_dead(state: Ints, needs: Ints, network: Ints) -> bool:
-    dead = True
-    for position in range(len(network)):
-        enabled = True
-        for column in range(needs.shape[1]):
-            enabled &= state[column] >= needs[network[position], column]
-        dead &= not enabled
-    return dead
-
-
-@inner
-def _run_length(state: Ints, needs: Ints, changes: Ints, reaction: int, cap: int) -> int:
-    """A lower bound on how often in a row a reaction that has just fired can fire again."""
-    length = cap
-    for column in range(needs.shape[1]):
-        change = changes[reaction, column]
-        if change < 0:
-            length = min(length, (state[column] - needs[reaction, column]) // -change)
-        elif change > 0:
-            length = min(length, (cap - state[column]) // change)
-    return length

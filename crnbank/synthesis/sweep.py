@@ -29,7 +29,9 @@ LAYOUT = "sweep-1"
 _BATCH = 2048
 _MOST_FINDS = 20_000
 _MOST_LONG_SHOTS = 1000  # undecided networks that are known to need more than K steps
-_SPARE_STATES = 4000
+
+# States to spend on each path beyond K. With many molecules the end is out of reach anyway.
+_SPARE_STATES, _FEW_SPARE_STATES, _MANY_MOLECULES = 4000, 40, 500
 
 
 def units(problem: Problem, size: Size) -> int:
@@ -70,7 +72,8 @@ def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
     choices, table = pool.choices(size), table_of(problem, size.species, max_states)
     scratch, witnesses = scratch_for(table), no_witnesses(table)
     settled = 0 if table.stable else len(table.goal_of)
-    budget = (min(shard.steps, MOST_STEPS), max_states, _SPARE_STATES)
+    spare = _FEW_SPARE_STATES if paths.starts.max(initial=0) > _MANY_MOLECULES else _SPARE_STATES
+    budget = (min(shard.steps, MOST_STEPS), max_states, spare)
     room = _BATCH
     while reached < stop:
         networks = np.empty((room, size.reactions), dtype=np.int64)

@@ -7,6 +7,7 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crnbank.model.canonical import canonical_reactions
 from crnbank.model.network import Reactions, parse_reactions
@@ -43,7 +44,7 @@ class Pool:
     changes: Ints
     demands: Ints
     renamings: Ints
-    sorted_texts: np.ndarray[tuple[int], np.dtype[np.object_]]
+    sorted_texts: NDArray[np.object_]
     sorted_position: Ints
 
     @property
@@ -52,15 +53,14 @@ class Pool:
 
     def choices(self, size: Size) -> Choices:
         options, chosen = _combination(self.rules, size)
-        subtree = [
-            [min(math.comb(options - 1 - r, later), _LARGEST_RANK) for r in range(options)]
-            for later in reversed(range(chosen))
-        ]
-        last = len(self.reactions) - (size.reactions - chosen)
-        required = np.arange(last, len(self.reactions), dtype=np.int64)
-        if size.reactions == len(self.rules.reaction_class.required):
-            subtree = [[0] * (last - 1) + [1]]
-        return Choices(required, np.array(subtree, dtype=np.int64), self.demands, self.renamings)
+        first_fixed = len(self.reactions) - (size.reactions - chosen)
+        subtree = np.zeros((chosen, first_fixed), dtype=np.int64)
+        for level, row in enumerate(subtree):
+            later = chosen - 1 - level
+            families = (math.comb(left, later) for left in reversed(range(options)))
+            row[-options:] = [min(family, _LARGEST_RANK) for family in families]
+        required = np.arange(first_fixed, len(self.reactions), dtype=np.int64)
+        return Choices(required, subtree, self.demands, self.renamings)
 
     def texts(self, networks: Ints) -> list[str]:
         ordered = np.sort(self.sorted_position[networks], axis=1)
@@ -99,7 +99,7 @@ def _options(rules: Rules, num_species: int) -> Reactions:
     return tuple(reaction for reaction in reactions if reaction not in allowed.required)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def pool_of(rules: Rules, num_species: int) -> Pool:
     helpers = tuple(name for name in rules.all_species(num_species) if name not in rules.species)
     reactions = _options(rules, num_species) + rules.reaction_class.required

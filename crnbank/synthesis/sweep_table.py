@@ -52,7 +52,7 @@ class Table(NamedTuple):
     stable: bool
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=6)
 def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
     pool = pool_of(problem.rules, num_species)
     encoded = encode(problem, max_states)

@@ -76,12 +76,22 @@ def test_the_classic_network_fails_the_smallest_case():
         # 2³² × 2³² wraps round to 0.
         (problem_of(f"A = {2**32} and B = {2**32}", "A * B = 0"), "q -> A", ("undecided", 0)),
         (problem_of("A = 1", "A > 0", ending="stable"), "A -> B; B -> A", ("never", 0)),
-        (problem_of("A = 900", "B > 9", ending="stable"), "A -> B; B -> B + q; q ->", None),
+        (
+            problem_of("A = 900", "B > 9", ending="stable"),
+            "A -> B; B -> B + q; q ->",
+            ("undecided", 1),
+        ),
     ],
 )
 def test_large_counts_and_odd_networks(problem, network, expected):
     found = verdict(problem, parse_reactions(network), 5, 100_000)
-    assert found[:2] == (expected or ("undecided", 1))
+    assert found[:2] == expected
+
+
+def test_a_stable_state_is_found_behind_many_unstable_ones():
+    problem = problem_of("A = 1 and B = 100000", "A <= 1", ending="stable")
+    reactions = parse_reactions("A + B -> A; A + B -> p + B; p + B -> p; A -> 2A")
+    assert verdict(problem, reactions, 5, PLENTY)[:2] == ("satisfies", 1)
 
 
 def test_without_stutter_large_counts_are_ruled_out_within_the_steps():

@@ -13,7 +13,7 @@ from crnbank.model.network import parse_reactions
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Problem, Rules, Size
 from crnbank.model.reaction_class import ReactionClass
-from crnbank.synthesis import sweep
+from crnbank.synthesis import explicit, sweep
 from crnbank.synthesis.engine import Shard
 from tests import brute_force
 from tests.samples import builtin, reference_networks, reference_rows
@@ -185,10 +185,9 @@ def test_more_helpers_than_are_permuted():
     problem = problem_of([("A = 1", "A = 1")], species=("A",), **rules)
     finds, _ = run(whole(problem, Size(7, 4), 1))
     texts = [find.reactions for find in finds]
-    # Forests of four edges with none leaving A. If A is alone they are two trees: an edge and one
-    # of the 8 oriented trees on four nodes, or 6 pairs of the 3 on three; or three trees, where
-    # one is a 2-cycle: 1. Otherwise they are three trees: 3 with A on a lone edge (the 3
-    # trees on three nodes and an edge), and 3 with A a sink in a tree on three nodes.
+    # A network is a graph of four arrows that touch six helpers, none leaving A. Without A: an
+    # arrow and a tree of three (8), two trees of two (6), or a 2-cycle and two arrows (1). With A:
+    # two arrows and a tree of two, where A ends an arrow (3) or is a sink of the tree (3).
     assert len(texts) == len(set(texts)) == 8 + 6 + 1 + 3 + 3
     assert texts[-1] == brute_force.least_text(parse_reactions(texts[-1]), ("A",))
 
@@ -243,6 +242,16 @@ def test_units_of_impossible_and_astronomical_sizes():
     problem = builtin("majority").problem
     assert [sweep.units(problem, Size(*s)) for s in [(1, 2), (2, 0), (2, 7), (11, 2)]] == [0] * 4
     assert sweep.units(problem, Size(6, 30)) == math.comb(21 * 20, 30)
+
+
+def test_warming_up_compiles_the_only_signatures():
+    sweep.warm_up()
+    explicit.warm_up()
+    for name in ("required", "zero reactants"):
+        finds_up_to(*RICH[name], 2, Limits(max_states=1))
+        finds_up_to(*RICH[name], 2)
+    kernels = (sweep.generate, sweep.confirm, sweep.decide)
+    assert [len(kernel.signatures) for kernel in kernels] == [1, 1, 1]
 
 
 def test_too_large_a_class_is_refused():

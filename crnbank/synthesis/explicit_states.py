@@ -1,0 +1,128 @@
+"""The hash table of states behind the explicit check, and what it asks of a single state."""
+
+from crnbank.states.graph import DISABLED, OVER_CAP, _enter
+from crnbank.states.jit import Indices, Ints
+from crnbank.states.program import holds
+from crnbank.synthesis.inner import ZERO, inner
+
+# The columns of `known`: two for the search in steps, the rest for the search for a bad run.
+COLUMNS = 7
+DEPTH, LAST_FIRED, _HEIGHT, _LOW, _BELOW, _PARENT, _CURSOR = range(COLUMNS)
+UNSEEN = 2**31 - 1
+STABLE, UNSTABLE = -10, -11
+
+
+@inner
+def stability(
+    root: int,
+    needs: Ints,
+    changes: Ints,
+    network: Ints,
+    code: Ints,
+    final: int,
+    guards: Ints,
+    cap: int,
+    table: tuple[Ints, Indices, Indices, Ints, int, int],
+) -> tuple[int, int]:
+    """STABLE if no run from `root` is lost or leaves `final`, and the table's new size.
+
+    Otherwise UNSTABLE, or OVER_CAP if that lost the run. This is Tarjan's algorithm: a finished
+    component is stable, and every state still on the stack can reach a bad run that turns up. The
+    answers stay in `known`, so that all calls together visit a state once.
+    """
+    states, slots, known, state, size, room = table
+    if known[root, _HEIGHT] != UNSEEN:
+        return known[root, _HEIGHT], size
+    node = top = ZERO - 1
+    target, height = root, 0
+    while True:
+        if target >= 0 and known[target, _HEIGHT] == UNSEEN:
+            known[target, _HEIGHT] = known[target, _LOW] = height
+            known[target, _BELOW], known[target, _PARENT], known[target, _CURSOR] = top, node, 0
+            node = top = target
+            height += 1
+        elif target >= 0 and known[target, _HEIGHT] != STABLE:
+            known[node, _LOW] = min(known[node, _LOW], known[target, _HEIGHT])
+        target = DISABLED
+        if known[node, _CURSOR] < len(network):
+            known[node, _CURSOR] += 1
+            if fire(states, node, needs, changes, network[known[node, _CURSOR] - 1], state):
+                target = visit(state, cap, code, guards, states, slots, known, size)
+                size += target == size
+                if target < 0 or size > room or known[target, _HEIGHT] == UNSTABLE:
+                    break
+                if not satisfies(code, final, state):
+                    break
+            continue
+        parent = known[node, _PARENT]
+        if known[node, _LOW] < known[node, _HEIGHT]:
+            known[parent, _LOW] = min(known[parent, _LOW], known[node, _LOW])
+        else:
+            while known[node, _HEIGHT] != STABLE:
+                known[top, _HEIGHT], top = STABLE, known[top, _BELOW]
+        if node == root:
+            return STABLE, size
+        node = parent
+    while top >= 0:
+        known[top, _HEIGHT], top = UNSTABLE, known[top, _BELOW]
+    return (OVER_CAP if target == OVER_CAP else UNSTABLE), size
+
+
+# Each inlined copy of these two would cost a second of compiling.
+@inner
+def visit(
+    state: Ints,
+    cap: int,
+    code: Ints,
+    guards: Ints,
+    states: Ints,
+    slots: Indices,
+    known: Indices,
+    size: int,
+) -> int:
+    """The index of `state`, which is `size` if it is new, or why the run is lost."""
+    target = _enter(state, cap, code, guards, states, slots, size)
+    if target == size:
+        known[target, DEPTH], known[target, _HEIGHT] = UNSEEN, UNSEEN
+    return target
+
+
+@inner
+def satisfies(code: Ints, entry: int, state: Ints) -> bool:
+    return holds(code, entry, state)
+
+
+@inner
+def fire(states: Ints, node: int, needs: Ints, changes: Ints, reaction: int, state: Ints) -> bool:
+    """Whether the reaction is enabled in `states[node]`. Its result goes to `state`."""
+    width = needs.shape[1]
+    enabled = True
+    for column in range(width):
+        enabled &= states[node, column] >= needs[reaction, column]
+        state[column] = states[node, column] + changes[reaction, column]
+    state[width] = states[node, width]
+    return enabled
+
+
+@inner
+def is_dead(state: Ints, needs: Ints, network: Ints) -> bool:
+    dead = True
+    for position in range(len(network)):
+        enabled = True
+        for column in range(needs.shape[1]):
+            enabled &= state[column] >= needs[network[position], column]
+        dead &= not enabled
+    return dead
+
+
+@inner
+def run_length(state: Ints, needs: Ints, changes: Ints, reaction: int, cap: int) -> int:
+    """A lower bound on how often in a row a reaction that has just fired can fire again."""
+    length = cap
+    for column in range(needs.shape[1]):
+        change = changes[reaction, column]
+        if change < 0:
+            length = min(length, (state[column] - needs[reaction, column]) // -change)
+        elif change > 0:
+            length = min(length, (cap - state[column]) // change)
+    return length
