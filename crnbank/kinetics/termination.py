@@ -1,0 +1,137 @@
+"""The probability of reaching a terminal state, and the expected time that takes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from crnbank.kinetics.components import Components, components_of
+from crnbank.kinetics.elimination import factor, solve
+from crnbank.kinetics.experiment import check_start, firing, whole_chain
+from crnbank.kinetics.goals import FIRST_NODE
+from crnbank.kinetics.krylov import AccuracyError
+from crnbank.model.errors import LimitError
+from crnbank.model.limits import DEFAULT_LIMITS, Limits
+from crnbank.model.network import Network, Reactions, species_of
+from crnbank.model.results import Termination
+from crnbank.states.graph import DISABLED, OVER_CAP, StateGraph, explore
+from crnbank.states.jit import Flags, Floats, Indices
+
+# A pivot's inverse is a time. Past this one, what underflowed beside it could have mattered.
+_LONGEST = 1e280
+_OUT_OF_RANGE = (
+    f"an expected time or a propensity in this chain is over {_LONGEST:g}, "
+    "too large for floating-point numbers"
+)
+
+
+def termination(
+    network: Network,
+    starts: Sequence[Mapping[str, int]],
+    *,
+    cap: int | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> list[Termination]:
+    """For each start, solve −Qτ = 1 on the states in which some reaction can fire.
+
+    Whether termination is certain is read from the state graph, never from a number.
+    """
+    species = network.species
+    for start in starts:
+        check_start(start, species, cap, limits)
+    if not starts:
+        return []
+    reactions, rates = firing(network)
+    graph = _graph(reactions, starts, cap, limits)
+    components = components_of(graph)
+    terminal = np.all(graph.successors == DISABLED, axis=1)
+    closed = _in_closed_component(graph, components)
+    overflows = graph.successors == OVER_CAP
+    uncertain = _can_reach(graph.successors, (closed & ~terminal) | overflows.any(axis=1))
+    if (closed & ~terminal).any():
+        graph = _made_absorbing(graph, closed & ~terminal)
+        components = components_of(graph)
+
+    chain, states, start_nodes = whole_chain(graph, components, reactions, limits)
+    factors = factor(chain, rates, 0.0)
+    # Absorbing nodes have no pivot. Any other without one has lost it to underflow or overflow.
+    absorbing = np.count_nonzero(factors.inverse == 0)
+    if absorbing != FIRST_NODE + closed[states].sum() or factors.inverse.max() > _LONGEST:
+        raise AccuracyError(_OUT_OF_RANGE)
+
+    def integral(reward: Floats) -> Floats:
+        """From each start, the expected integral over time of a reward on each node."""
+        totals = np.empty(len(chain.targets))
+        solve(chain, factors, 1.0, np.concatenate([np.zeros(FIRST_NODE), reward]), totals)
+        return totals[start_nodes]
+
+    def chance_of(firings: Flags) -> Floats:
+        """The probability that a run ends by one of these reactions in one of these states."""
+        return integral((chain.ways[FIRST_NODE:] * firings[states]) @ rates).clip(0, 1)
+
+    times = integral(np.where(uncertain[states], 0.0, 1.0))
+    ends = lost = np.zeros(len(starts))
+    if uncertain.any():
+        ends = chance_of((graph.successors >= 0) & terminal[graph.successors.clip(0)])
+        lost = chance_of(overflows)
+    return [
+        Termination(None, None, float(ends[index]), float(lost[index]))
+        if uncertain[graph.starts[index]]
+        else _certain(float(times[index]), start)
+        for index, start in enumerate(starts)
+    ]
+
+
+def _certain(time: float, start: Mapping[str, int]) -> Termination:
+    parallel_time = time * sum(map(int, start.values()))
+    if not math.isfinite(parallel_time):
+        raise AccuracyError(_OUT_OF_RANGE)
+    return Termination(time, parallel_time, 1.0, 0.0)
+
+
+def _graph(
+    reactions: Reactions, starts: Sequence[Mapping[str, int]], cap: int | None, limits: Limits
+) -> StateGraph:
+    """A species that no reaction reads matters only if it can pass the cap."""
+    read = {name for reaction in reactions for name in reaction.reactants}
+    tracked = tuple(sorted(read if cap is None else species_of(reactions)))
+    try:
+        return explore(reactions, tracked, starts, limits, cap=cap)
+    except LimitError as error:
+        if cap is None and any(
+            sum(name in read for name in products) > len(reactants)
+            for reactants, products in reactions
+        ):
+            raise LimitError(f"{error}, but counts may be unbounded: if so, set a cap") from None
+        raise
+
+
+def _in_closed_component(graph: StateGraph, components: Components) -> Flags:
+    """The states of components that no run leaves: terminal states and endless loops."""
+    own = components.of_state
+    elsewhere = own[graph.successors.clip(0)] != own[:, None]
+    exits = np.where(graph.successors >= 0, elsewhere, graph.successors != DISABLED)
+    closed = np.ones(len(components.bounds), dtype=np.bool_)
+    closed[own[exits.any(axis=1)]] = False
+    return closed[own]
+
+
+def _made_absorbing(graph: StateGraph, states: Flags) -> StateGraph:
+    """What a run does within an endless loop does not matter, so it need not be factored."""
+    successors = graph.successors.copy()
+    successors[states] = np.flatnonzero(states)[:, None]
+    return replace(graph, successors=successors)
+
+
+def _can_reach(successors: Indices, wanted: Flags) -> Flags:
+    if not wanted.any():
+        return wanted
+    # Most chains return above, and are solved in less time than this import takes.
+    from scipy.sparse import csgraph, csr_array
+
+    sources, reactions = np.nonzero(successors >= 0)
+    edges = (successors[sources, reactions], sources.astype(np.int32))
+    backwards = csr_array((np.ones(len(sources)), edges), shape=(len(wanted), len(wanted)))
+    distances = csgraph.dijkstra(backwards, indices=np.flatnonzero(wanted), min_only=True)
+    return np.isfinite(distances)
