@@ -41,8 +41,9 @@ class Evaluator:
         elif scoring.output is not None:
             self._square_errors(scoring.output)
         self._offset = float(question.weights @ self._lost)
-        shares = question.start_shares * question.weights[question.start_cases]
-        self._mass = np.bincount(layout.starts, shares, minlength=len(self._values)).astype(float)
+        self._mass = np.bincount(
+            layout.starts, question.start_weights, minlength=len(self._values)
+        ).astype(float)
 
     @property
     def work(self) -> float:
@@ -108,7 +109,7 @@ class Evaluator:
     def _square_errors(self, output: str) -> None:
         """The error is to the nearest right count. A lost run gets the largest error possible."""
         question, layout = self.question, self._layout
-        wanted = question.wanted_counts(output)
+        wanted = [path.target_counts(output) for path in question.goal_paths]
         widest = max(map(len, wanted))
         table = np.array([row + row[:1] * (widest - len(row)) for row in wanted], dtype=np.float64)
         most = np.zeros(len(wanted))

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from crnbank.kinetics.goals import Goals
-from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reactions, species_of
-from crnbank.model.predicate import Comparison, Predicate, species_in
+from crnbank.model.predicate import species_in
 from crnbank.model.problem import Rules
 from crnbank.model.spec import Case
 from crnbank.states.graph import StateGraph, explore
@@ -41,6 +40,8 @@ class Question:
         self.start_shares = 1 / sizes[self.start_cases]
         weights = np.array([case.weight for case in cases])
         self.weights = weights / weights.sum()
+        self.starts = list(itertools.chain(*states))
+        self.start_weights = self.start_shares * self.weights[self.start_cases]
         self.case_goals = np.empty(len(cases), dtype=np.int64)
         self.case_goals[order] = np.repeat(range(len(goals)), list(map(len, goals)))
         # Cases with the same conditions on the way share a state graph.
@@ -103,18 +104,6 @@ class Question:
             self._safe_count = largest
         return graph
 
-    def wanted_counts(self, output: str) -> list[list[int]]:
-        """For each goal, the counts of `output` that its final predicate allows."""
-        wanted = []
-        for path in self.goal_paths:
-            if not (counts := _pinned(path.final, output)):
-                raise InputError(
-                    f"the mean squared error needs a target, "
-                    f"but {path.final} fixes no count of {output}"
-                )
-            wanted.append(sorted(counts))
-        return wanted
-
     @cached_property
     def smaller(self) -> "Question | None":
         """The smaller half of the cases: a cheap stand-in for guiding an optimiser."""
@@ -124,15 +113,3 @@ class Question:
             case for case in cases if case.path.molecules <= cases[len(cases) // 2].path.molecules
         ]
         return Question(self.rules, half, self.limits) if 8 <= len(half) < len(cases) else None
-
-
-def _pinned(predicate: Predicate, species: str) -> set[int] | None:
-    """The counts that the predicate fixes `species` to, or None if it leaves them open."""
-    if isinstance(predicate, Comparison):
-        fixes = predicate.relation == "=" and predicate.terms == (((species,), 1),)
-        return {predicate.bound} if fixes else None
-    parts = [_pinned(part, species) for part in predicate.parts]
-    fixed = [part for part in parts if part is not None]
-    if predicate.kind == "and":
-        return set.intersection(*fixed) if fixed else None
-    return set().union(*fixed) if len(fixed) == len(parts) else None

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import islice
+from functools import cached_property
 
-from crnbank.model.initial import satisfying_states, upper_bounds
+from crnbank.model.errors import InputError
+from crnbank.model.initial import count_states, satisfying_states, upper_bounds
 from crnbank.model.limits import Limits
-from crnbank.model.predicate import TRUE, Predicate, renamed
+from crnbank.model.predicate import TRUE, Comparison, Predicate, renamed
 
 
 @dataclass(frozen=True)
@@ -34,14 +34,23 @@ class PathPredicate:
         """A bound on the number of molecules in an initial state."""
         return sum(self.initial_bounds.values())
 
-    @property
+    @cached_property
     def has_one_start(self) -> bool:
-        return len(_first_states(self.initial, 2)) == 1
+        return count_states(self.initial, 2) == 1
 
     def initial_states(self, limits: Limits) -> tuple[dict[str, int], ...]:
-        states = _first_states(self.initial, limits.max_states + 1)
-        limits.check("max_states", len(states), "the set of initial states")
-        return states
+        number = count_states(self.initial, limits.max_states + 1)
+        limits.check("max_states", number, "the set of initial states")
+        return tuple(satisfying_states(self.initial))
+
+    def target_counts(self, output: str) -> list[int]:
+        """The counts of `output` that `final` allows, to which a squared error is measured."""
+        if not (counts := _pinned(self.final, output)):
+            raise InputError(
+                f"the mean squared error needs a target, "
+                f"but {self.final} fixes no count of {output}"
+            )
+        return sorted(counts)
 
     def renamed(self, names: Mapping[str, str]) -> "PathPredicate":
         initial, final, always, *through = (renamed(part, names) for part in self.predicates)
@@ -57,6 +66,13 @@ class PathPredicate:
         return tuple(map(str, self.predicates))
 
 
-@lru_cache(maxsize=65536)
-def _first_states(initial: Predicate, number: int) -> tuple[dict[str, int], ...]:
-    return tuple(islice(satisfying_states(initial), number))
+def _pinned(predicate: Predicate, species: str) -> set[int] | None:
+    """The counts that the predicate fixes `species` to, or None if it leaves them open."""
+    if isinstance(predicate, Comparison):
+        fixes = predicate.relation == "=" and predicate.terms == (((species,), 1),)
+        return {predicate.bound} if fixes else None
+    parts = [_pinned(part, species) for part in predicate.parts]
+    fixed = [part for part in parts if part is not None]
+    if predicate.kind == "and":
+        return set.intersection(*fixed) if fixed else None
+    return set().union(*fixed) if len(fixed) == len(parts) else None

@@ -36,6 +36,12 @@ class Scoring:
                 f"not [{self.min_rate}, {self.max_rate}]"
             )
 
+    def __str__(self) -> str:
+        objective = f"mse of {self.output}" if self.output else self.objective
+        return (
+            f"{objective}, horizon {self.horizon:g}, rates {self.min_rate:g} to {self.max_rate:g}"
+        )
+
     def bounded(self, rate: float) -> float:
         return min(max(rate, self.min_rate), self.max_rate)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from itertools import chain, permutations, product
 
-from crnbank.model.canonical import canonical
+from crnbank.model.canonical import canonical, canonical_reactions
 from crnbank.model.network import Network, Reactions
 from crnbank.model.spec import Spec
 
@@ -40,6 +40,13 @@ def mirrors(spec: Spec) -> list[Renaming]:
             for case in spec.cases
         )
     ]
+
+
+def mirror_images(
+    reactions: Reactions, named: Collection[str], swaps: list[Renaming]
+) -> list[Reactions]:
+    renamed = (tuple(reaction.renamed(swap) for reaction in reactions) for swap in swaps)
+    return [canonical_reactions(image, named) for image in renamed]
 
 
 def least_image(

@@ -75,7 +75,8 @@ def explore(
         room = min(8 * room, limits.max_states)
     for predicate in (always, *through):
         if predicate != TRUE:
-            require_64_bits(predicate, int(states[:size].max(initial=1) + changes.max(initial=0)))
+            largest = max(states[:size].max(initial=1), rows.max()) + changes.max(initial=0)
+            require_64_bits(predicate, int(largest))
     return StateGraph(species, states[:size], successors[:size], indices)
 
 

@@ -38,7 +38,7 @@ def tune(
     label = f"{seed} {stage.key} {stage.round} {reactions_text(start.reactions)}"
     rng = np.random.default_rng(int.from_bytes(hashlib.sha256(label.encode()).digest()))
     point, ranges = landscape.point(start.rates), None
-    if start.reactions and landscape.low < landscape.high:
+    if stage.name != "given" and start.reactions and landscape.low < landscape.high:
         if stage.method == "gradient":
             point = climb(landscape, point, stage.name, rng)
         else:
@@ -51,7 +51,7 @@ def tune(
     rates, value = start.rates, evaluator.value(start.rates)
     unit = (1.0,) * len(rates)
     untuned_value = value if rates == unit else evaluator.value(unit)
-    found = landscape.rates(point)
+    found = rates if stage.name == "given" else landscape.rates(point)
     if scoring.sign * (reached := _value(evaluator, found)) > scoring.sign * value:
         rates, value = found, reached
     score, untuned_score = value, untuned_value

@@ -10,11 +10,12 @@ Method = Literal["gradient", "mcmc"]
 class Stage:
     """`keep` is how many leaders of each size get the stage; None means every network.
 
-    It is a number, not a share, so that new networks never promote an old one.
+    It is a number, not a share, so that new networks never promote an old one. The stage
+    `given` only scores the rates that it starts from.
     """
 
     method: Method
-    name: Literal["short", "medium", "long"]
+    name: Literal["given", "short", "medium", "long"]
     keep: int | None
     round: int = 1
     burn_in: int = 0

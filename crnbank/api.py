@@ -1,0 +1,243 @@
+"""The Python interface. Each method mirrors a command, and imports only what it needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack, overload
+
+from crnbank.model.errors import InputError
+from crnbank.model.limits import DEFAULT_LIMITS, Limits
+from crnbank.workflow.reporter import Reporter
+from crnbank.workflow.workspace import Counts, NetworkLike, SpecLike, Workspace, as_id
+
+if TYPE_CHECKING:
+    from crnbank.model.results import Transient
+    from crnbank.model.rows import Ranked
+    from crnbank.workflow.results import Check, Details, Evaluation, ExpectedTime, Status, Summary
+    from crnbank.workflow.settings import (
+        AnalyseOptions,
+        RankOptions,
+        ScoringOptions,
+        SearchOptions,
+        TuneOptions,
+        TuningOptions,
+    )
+
+
+class Catalogue:
+    """A catalogue file, by default $CRNBANK_DB or crnbank.db. Nothing stays open between calls.
+
+    A spec is a built-in name, a file or a name in the catalogue; where it is optional, the default
+    is the one last worked on. A network is a text, a file or a catalogue id. Keyword options are
+    the command's flags. Nothing is printed unless `progress` is true.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        limits: Limits = DEFAULT_LIMITS,
+        progress: bool | Reporter = False,
+    ) -> None:
+        if not isinstance(progress, Reporter):
+            progress = _console_reporter() if progress else Reporter()
+        file = Path(os.path.expanduser(path or os.environ.get("CRNBANK_DB") or "crnbank.db"))  # noqa: PTH111 (never raises)
+        self._workspace = Workspace(file, limits, progress)
+
+    @property
+    def path(self) -> Path:
+        return self._workspace.path
+
+    def __repr__(self) -> str:
+        return f"Catalogue({str(self.path)!r})"
+
+    def search(self, spec: SpecLike, **options: Unpack[SearchOptions]) -> Summary:
+        """Find and tune every network with at most N species, M reactions and K steps."""
+        from crnbank.workflow import writing
+
+        return writing.search(self._workspace, spec, options)
+
+    def extend(self, spec: SpecLike | None = None, **options: Unpack[SearchOptions]) -> Summary:
+        """Raise any of N, M and K of the latest search, keeping its other options."""
+        from crnbank.workflow import writing
+
+        return writing.extend(self._workspace, spec, options)
+
+    def resume(self, spec: SpecLike | None = None, **options: Unpack[SearchOptions]) -> Summary:
+        """Finish the latest run that was interrupted or limited."""
+        from crnbank.workflow import writing
+
+        return writing.resume(self._workspace, spec, options)
+
+    def tune(
+        self, spec: SpecLike | None = None, *networks: NetworkLike, **options: Unpack[TuneOptions]
+    ) -> Summary:
+        """Tune what is untuned, and give the leaders, or `networks`, one more long run."""
+        from crnbank.workflow import writing
+
+        return writing.tune(self._workspace, spec, networks, options)
+
+    def analyse(
+        self,
+        spec: SpecLike | None = None,
+        *networks: NetworkLike,
+        top: int | None = None,
+        **options: Unpack[AnalyseOptions],
+    ) -> Summary:
+        """Store the validation score, robustness and expected time of more networks."""
+        from crnbank.workflow import writing
+
+        return writing.analyse(self._workspace, spec, networks, {**options, "top": top})
+
+    def add(
+        self,
+        spec: SpecLike,
+        network: NetworkLike,
+        *,
+        tune: bool = True,
+        **options: Unpack[TuningOptions],
+    ) -> Details:
+        """Put your own network into the ranking, whether or not it satisfies the spec."""
+        from crnbank.workflow import writing
+
+        return writing.add(self._workspace, spec, network, {**options, "tune": tune})
+
+    def rank(
+        self,
+        spec: SpecLike | None = None,
+        *,
+        by: str = "score",
+        top: int | None = None,
+        pareto: bool = False,
+        fold: bool = False,
+        **options: Unpack[RankOptions],
+    ) -> list[Ranked]:
+        """The best networks first; by default twenty, followed by those that you added."""
+        from crnbank.workflow import reading
+
+        return reading.rank(self._workspace, spec, by, top, pareto, fold, options)
+
+    def status(self, spec: SpecLike | None = None) -> Status:
+        """What is covered, tuned and open for each size, and the runs so far."""
+        from crnbank.workflow import reading
+
+        return reading.status(self._workspace, spec)
+
+    def show(
+        self, network_id: int | str, spec: SpecLike | None = None, **options: Unpack[ScoringOptions]
+    ) -> Details:
+        """All that is stored about one network."""
+        from crnbank.workflow import reading
+
+        if (number := as_id(network_id)) is None:
+            raise InputError(
+                f"expected the id of a network, as `rank` lists it, not {network_id!r}"
+            )
+        return reading.show(self._workspace, number, spec, options)
+
+    def sql(self, query: str) -> list[dict[str, Any]]:
+        """The rows of a read-only query."""
+        from crnbank.catalogue.query import run_query
+
+        names, rows = run_query(self.path, query)
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def spec(self, spec: SpecLike) -> str:
+        """A spec, explained in words."""
+        from crnbank.formats.spec_words import explain
+
+        return explain(self._workspace.spec(spec))
+
+    def evaluate(
+        self, spec: SpecLike, network: NetworkLike, **options: Unpack[ScoringOptions]
+    ) -> Evaluation:
+        """The probability, to 1e-8, that each case is right at the horizon, at the given rates."""
+        from crnbank.workflow import evaluation
+
+        loaded = self._workspace.spec(spec)
+        return evaluation.evaluate(
+            self._workspace, loaded, self._workspace.network(network, loaded), options
+        )
+
+    def check(self, spec: SpecLike, network: NetworkLike, *, K: int | None = None) -> Check:
+        """Whether the network satisfies the spec, and whether it is right whatever the rates."""
+        from crnbank.workflow import checking
+
+        loaded = self._workspace.spec(spec)
+        return checking.check(self._workspace, loaded, self._workspace.network(network, loaded), K)
+
+    def transient(
+        self,
+        network: NetworkLike,
+        *,
+        initial: Counts | None = None,
+        until: float = 100.0,
+        points: int = 101,
+        predicate: str | None = None,
+        cap: int | None = None,
+    ) -> Transient:
+        """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
+        from crnbank.workflow import evaluation
+
+        loaded = self._workspace.network(network)
+        return evaluation.transient(self._workspace, loaded, initial, until, points, predicate, cap)
+
+    @overload
+    def time(
+        self,
+        network: NetworkLike,
+        *,
+        initial: Counts | None = None,
+        molecules: None = None,
+        cap: int | None = None,
+    ) -> ExpectedTime: ...
+
+    @overload
+    def time(
+        self,
+        network: NetworkLike,
+        *,
+        initial: Counts | None = None,
+        molecules: Iterable[int],
+        cap: int | None = None,
+    ) -> list[ExpectedTime]: ...
+
+    def time(
+        self,
+        network: NetworkLike,
+        *,
+        initial: Counts | None = None,
+        molecules: Iterable[int] | None = None,
+        cap: int | None = None,
+    ) -> ExpectedTime | list[ExpectedTime]:
+        """The expected time τ to a terminal state, from −Wτ = 1.
+
+        With `molecules`, one result for each total, in the proportions of `initial`.
+        """
+        from crnbank.workflow import evaluation
+
+        loaded = self._workspace.network(network)
+        times = evaluation.expected_times(self._workspace, loaded, initial, molecules, cap)
+        return times[0] if molecules is None else times
+
+    def export(
+        self,
+        network: NetworkLike,
+        format: str,
+        *,
+        spec: SpecLike | None = None,
+        case: Counts | None = None,
+        initial: Counts | None = None,
+    ) -> str:
+        """The network as `sbml`, `prism`, `crn` or `latex`. `case` gives a case's parameters."""
+        from crnbank.workflow.exporting import export_network
+
+        return export_network(self._workspace, network, format, spec, case, initial)
+
+
+def _console_reporter() -> Reporter:
+    from crnbank.report.progress import ConsoleReporter
+
+    return ConsoleReporter()

@@ -1,0 +1,125 @@
+"""How far the search of each size has come. Every claim of "complete" is derived here."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from crnbank.catalogue.entries import OF_SIZE
+from crnbank.catalogue.store import Store
+from crnbank.catalogue.tables import CoverageRow, ShardRow
+from crnbank.model.problem import Size
+
+Candidate = tuple[str, int, bool]
+"""A canonical text, the least K that could admit it, and whether that K is known to."""
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The state of one size. Steps are infinite where any K is covered, and −1 where none is."""
+
+    store: Store
+    problem_id: int
+    size: Size
+
+    @property
+    def _key(self) -> tuple[int, int, int]:
+        return (self.problem_id, *self.size)
+
+    def listed(self) -> float:
+        """Every network that needs at most this many steps is an entry or a candidate."""
+        query = f"SELECT steps, exhaustive FROM coverage WHERE {OF_SIZE}"
+        steps, exhaustive = self.store.execute(query, self._key).fetchone() or (-1, False)
+        return math.inf if exhaustive else int(steps)
+
+    def complete(self) -> float:
+        """Every network that needs at most this many steps is an entry."""
+        least = self.store.one(
+            f"SELECT min(least_steps) FROM candidates WHERE {OF_SIZE}", self._key
+        )
+        return min(self.listed(), math.inf if least is None else least - 1)
+
+    def mark_listed(self, steps: int, exhaustive: bool, engine: str, run_id: int) -> None:
+        row = CoverageRow(
+            problem_id=self.problem_id,
+            num_species=self.size.species,
+            num_reactions=self.size.reactions,
+            steps=steps,
+            exhaustive=exhaustive,
+            engine=engine,
+            run_id=run_id,
+        )
+        self.store.session.merge(row)
+        self.store.execute(
+            f"DELETE FROM shards WHERE {OF_SIZE} AND (steps <= ? OR ?)",
+            (*self._key, steps, exhaustive),
+        )
+
+    def shards(self, layout: str, steps: int) -> list[tuple[int, int, bool]]:
+        """The finished spans of units that count for a search with this K, in order."""
+        query = f"""SELECT start, stop, exhaustive FROM shards
+            WHERE {OF_SIZE} AND layout = ? AND (steps >= ? OR exhaustive) ORDER BY start"""
+        return self.store.execute(query, (*self._key, layout, steps)).fetchall()
+
+    def add_shard(self, layout: str, units: int, span: range, steps: int, exhaustive: bool) -> None:
+        grown = self.store.execute(
+            f"""UPDATE shards SET stop = ?
+            WHERE {OF_SIZE} AND layout = ? AND stop = ? AND steps = ? AND exhaustive = ?""",
+            (span.stop, *self._key, layout, span.start, steps, exhaustive),
+        )
+        if not grown.rowcount:
+            row = ShardRow(
+                problem_id=self.problem_id,
+                num_species=self.size.species,
+                num_reactions=self.size.reactions,
+                layout=layout,
+                units=units,
+                start=span.start,
+                stop=span.stop,
+                steps=steps,
+                exhaustive=exhaustive,
+            )
+            self.store.session.add(row)
+
+    def share_done(self) -> float | None:
+        """How much of an unfinished pass over this size is done."""
+        query = f"""SELECT 1.0 * sum(stop - start) / units AS share FROM shards WHERE {OF_SIZE}
+            GROUP BY layout, steps ORDER BY share DESC"""
+        share: float | None = self.store.one(query, self._key)
+        return share
+
+    def candidates(self, steps: int) -> list[Candidate]:
+        query = f"""SELECT reactions, least_steps, exact FROM candidates
+            WHERE {OF_SIZE} AND least_steps <= ? ORDER BY reactions"""
+        return self.store.execute(query, (*self._key, steps)).fetchall()
+
+    def next_steps(self, above: int) -> int | None:
+        """The least K beyond `above` that is known to admit another network."""
+        query = f"""SELECT min(steps) FROM (
+            SELECT min(min_steps) AS steps FROM entries WHERE {OF_SIZE} AND min_steps > ?
+            UNION SELECT min(least_steps) FROM candidates
+            WHERE {OF_SIZE} AND least_steps > ? AND exact)"""
+        steps: int | None = self.store.one(query, (*self._key, above) * 2)
+        return steps
+
+    def add_candidates(self, candidates: Iterable[Candidate]) -> None:
+        """What is known of a candidate only ever gets sharper."""
+        self.store.many(
+            """INSERT INTO candidates
+                (problem_id, num_species, num_reactions, reactions, least_steps, exact)
+            VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (problem_id, reactions) DO UPDATE
+            SET least_steps = max(least_steps, excluded.least_steps),
+                exact = max(exact, excluded.exact)""",
+            [(*self._key, *candidate) for candidate in candidates],
+        )
+
+    def drop_candidates(self, texts: Sequence[str]) -> None:
+        if self.store.one(f"SELECT 1 FROM candidates WHERE {OF_SIZE}", self._key):
+            query = "DELETE FROM candidates WHERE problem_id = ? AND reactions = ?"
+            self.store.many(query, [(self.problem_id, text) for text in texts])
+
+    def as_candidates(self) -> list[Candidate]:
+        """All that may satisfy a problem with more cases: it takes them no fewer steps."""
+        query = f"""SELECT reactions, min_steps, 0 FROM entries JOIN networks ON id = network_id
+            WHERE {OF_SIZE} AND min_steps IS NOT NULL
+            UNION ALL SELECT reactions, least_steps, 0 FROM candidates WHERE {OF_SIZE}"""
+        return self.store.execute(query, self._key * 2).fetchall()

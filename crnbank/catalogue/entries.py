@@ -1,0 +1,136 @@
+"""Networks, and which of them satisfy a problem."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from crnbank.catalogue.runs import RunLog
+from crnbank.catalogue.store import Store
+from crnbank.model.network import parse_reaction
+from crnbank.model.problem import Size
+
+ANY_STEPS = 2**62
+OF_SIZE = "problem_id = ? AND num_species = ? AND num_reactions = ?"
+_AMONG = "IN (SELECT value FROM json_each(?))"
+
+
+@dataclass(frozen=True)
+class Entries:
+    store: Store
+    problem_id: int
+
+    def sizes(self) -> Iterator[Size]:
+        """The sizes that have an entry, by hopping through the index rather than reading it."""
+        query = """SELECT num_species, num_reactions FROM entries WHERE problem_id = ? AND {}
+            ORDER BY num_species, num_reactions LIMIT 1"""
+        same = query.format("num_species = ? AND num_reactions > ?")
+        wider = query.format("num_species > ?")
+        size = Size(-1, 0)
+        while row := (
+            self.store.execute(same, (self.problem_id, *size)).fetchone()
+            or self.store.execute(wider, (self.problem_id, size.species)).fetchone()
+        ):
+            yield (size := Size(*row))
+
+    def count(self, size: Size, steps: int = ANY_STEPS) -> int:
+        query = f"SELECT count(*) FROM entries WHERE {OF_SIZE} AND min_steps <= ?"
+        return int(self.store.one(query, (self.problem_id, *size, steps)))
+
+    def most_steps(self, size: Size) -> int:
+        """The largest min_steps of a satisfying network, or −1 if there is none."""
+        query = f"SELECT coalesce(max(min_steps), -1) FROM entries WHERE {OF_SIZE}"
+        return int(self.store.one(query, (self.problem_id, *size)))
+
+    def blocking_clauses(self, size: Size) -> list[str]:
+        query = f"""SELECT reactions FROM entries
+            JOIN blocking_clauses USING (problem_id, network_id)
+            JOIN networks ON networks.id = network_id WHERE {OF_SIZE}
+            ORDER BY blocking_clauses.id"""
+        return [text for (text,) in self.store.execute(query, (self.problem_id, *size))]
+
+    def satisfying_among(self, texts: Sequence[str]) -> set[str]:
+        query = f"""SELECT reactions FROM networks CROSS JOIN entries ON network_id = networks.id
+            WHERE reactions {_AMONG} AND problem_id = ? AND min_steps IS NOT NULL"""
+        return {text for (text,) in self.store.execute(query, (json.dumps(texts), self.problem_id))}
+
+    def add_satisfying(self, size: Size, min_steps: dict[str, int], run: RunLog) -> None:
+        """Enter networks that are not yet known to satisfy, each with its blocking clause."""
+        ids = network_ids(self.store, list(min_steps))
+        common = (self.problem_id, *size, run.id, run.seconds)
+        self.store.many(
+            """INSERT INTO entries (problem_id, num_species, num_reactions, run_id, found_after,
+                network_id, min_steps, added) VALUES (?, ?, ?, ?, ?, ?, ?, 0)
+            ON CONFLICT (problem_id, network_id)
+            DO UPDATE SET min_steps = excluded.min_steps, fault = NULL""",
+            [(*common, ids[text], steps) for text, steps in min_steps.items()],
+        )
+        self.store.many(
+            "INSERT INTO blocking_clauses (problem_id, network_id) VALUES (?, ?)",
+            [(self.problem_id, ids[text]) for text in min_steps],
+        )
+
+    def add_own(self, size: Size, network_id: int, fault: str, run: RunLog) -> None:
+        """Mark a network as the user's. It gets `fault` unless it is known to satisfy."""
+        self.store.execute(
+            """INSERT INTO entries (problem_id, num_species, num_reactions, run_id, found_after,
+                network_id, fault, added) VALUES (?, ?, ?, ?, ?, ?, ?, 1)
+            ON CONFLICT (problem_id, network_id) DO UPDATE SET added = 1""",
+            (self.problem_id, *size, run.id, run.seconds, network_id, fault),
+        )
+
+    def added(self) -> list[int]:
+        query = """SELECT network_id FROM entries INDEXED BY ix_entries_added
+            WHERE problem_id = ? AND added"""
+        return [network_id for (network_id,) in self.store.execute(query, (self.problem_id,))]
+
+    def __contains__(self, network_id: int) -> bool:
+        query = "SELECT 1 FROM entries WHERE problem_id = ? AND network_id = ?"
+        return bool(self.store.one(query, (self.problem_id, network_id)))
+
+
+def network_id_of(store: Store, text: str) -> int | None:
+    network_id: int | None = store.one("SELECT id FROM networks WHERE reactions = ?", (text,))
+    return network_id
+
+
+def network_ids(store: Store, texts: list[str]) -> dict[str, int]:
+    """Ids for canonical texts. New networks are numbered in the order given."""
+    query = f"SELECT reactions, id FROM networks WHERE reactions {_AMONG}"
+    ids: dict[str, int] = dict(store.execute(query, (json.dumps(texts),)))
+    first = store.one("SELECT coalesce(max(id), 0) + 1 FROM networks")
+    fresh = list(enumerate((text for text in texts if text not in ids), first))
+    store.many("INSERT INTO networks (id, reactions) VALUES (?, ?)", fresh)
+    reaction_ids = _ReactionIds(store)
+    store.many(
+        "INSERT INTO network_reactions (network_id, position, reaction_id) VALUES (?, ?, ?)",
+        [
+            (network_id, position, reaction_ids[reaction])
+            for network_id, text in fresh
+            for position, reaction in enumerate(text.split("; "))
+        ],
+    )
+    return ids | {text: network_id for network_id, text in fresh}
+
+
+class _ReactionIds(dict[str, int]):
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def __missing__(self, text: str) -> int:
+        store = self._store
+        reaction_id = store.one("SELECT id FROM reactions WHERE reaction = ?", (text,))
+        if reaction_id is None:
+            reaction_id = store.execute(
+                "INSERT INTO reactions (reaction) VALUES (?)", (text,)
+            ).lastrowid
+            reactants, products = reaction = parse_reaction(text)
+            store.many(
+                """INSERT INTO stoichiometry (reaction_id, species, consumed, produced)
+                VALUES (?, ?, ?, ?)""",
+                [
+                    (reaction_id, name, reactants.count(name), products.count(name))
+                    for name in reaction.species
+                ],
+            )
+        self[text] = reaction_id
+        return self[text]

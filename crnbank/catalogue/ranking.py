@@ -1,0 +1,168 @@
+"""Rankings, read from the `ranking` view."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from crnbank.catalogue.entries import ANY_STEPS, Entries
+from crnbank.catalogue.scores import Scores
+from crnbank.model.problem import Size
+from crnbank.model.rows import Order, Ranked
+
+# For orders other than the objective's: the table that has the measure, and how to sort by it.
+_ORDERS = {
+    "untuned": ("scores", "untuned_score DESC"),
+    "always-right": ("scores", "always_right DESC"),
+    "validation": ("analyses", "validation_score DESC NULLS LAST"),
+    "robustness": ("analyses", "robust_score DESC NULLS LAST"),
+    "time": ("analyses", "expected_time NULLS LAST"),
+}
+_COLUMNS = [field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids")]
+_LISTS = ("rates", "sensitivities", "halved_scores", "doubled_scores", "at_bound", "switched_off")
+_FLAGS = ("satisfies", "added", "always_right", "terminates", "cap_reached")
+_ENTRY = "CROSS JOIN entries e ON problem_id = :problem AND e.network_id = s.network_id"
+_IN_STEPS = "coalesce(min_steps, 0) <= :steps"
+_OF_SIZE = "scoring_id = :scoring AND s.num_species = :species AND s.num_reactions = :reactions"
+_TIED = 8  # values that agree to this many places are a tie, which the smaller network wins
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Networks within `sizes` and `steps`. Those added by hand need not satisfy."""
+
+    scores: Scores
+    spec_id: int
+    validation_digest: str
+    sizes: Sequence[Size]
+    steps: int = ANY_STEPS
+
+    @classmethod
+    def within(
+        cls,
+        scores: Scores,
+        spec_id: int,
+        validation: str,
+        N: int | None,
+        M: int | None,
+        K: int | None,
+    ) -> "Ranking":
+        sizes = [
+            size
+            for size in Entries(scores.store, scores.problem_id).sizes()
+            if (N is None or size.species <= N) and (M is None or size.reactions <= M)
+        ]
+        sizes.sort(key=lambda size: size[::-1])
+        return cls(
+            scores, spec_id, validation, sizes, ANY_STEPS if K is None else min(K, ANY_STEPS)
+        )
+
+    def top(self, number: int, by: Order = "score") -> list[Ranked]:
+        return numbered(self.rows(self.top_ids(number, by)))
+
+    def top_ids(self, number: int, by: Order = "score") -> list[int]:
+        """Unscored networks come last. An analysed measure ranks only the analysed networks."""
+        number = min(number, ANY_STEPS)
+        ids: list[int] = []
+        if by in _ORDERS:
+            ids = self._by_measure(*_ORDERS[by], number)
+            if _ORDERS[by][0] == "analyses":
+                return ids
+        elif by == "score":
+            best = [row for size in self.sizes for row in self.best_of(size, number)]
+            best.sort(key=lambda row: -self.scores.scoring.sign * round(row[1], _TIED))
+            ids = [network_id for network_id, _ in best[:number]]
+        for size in self.sizes:
+            if by == "size":
+                ids += [network_id for network_id, _ in self.best_of(size, number - len(ids))]
+            ids += self._unscored(size, number - len(ids))
+        return ids
+
+    def found_by(self, run_id: int, number: int) -> list[Ranked]:
+        """The best of the networks that one run found, with their places in the ranking."""
+        query = f"""SELECT e.network_id FROM entries e
+            LEFT JOIN scores s ON scoring_id = :scoring AND s.network_id = e.network_id
+            WHERE problem_id = :problem AND run_id = :run
+            ORDER BY value {self.scores.best_first} NULLS LAST, e.network_id LIMIT :number"""
+        rows = self.rows([key for (key,) in self._select(query, run=run_id, number=number)])
+        return [replace(row, rank=self.place_of(row)) for row in rows]
+
+    def admits(self, row: Ranked) -> bool:
+        return (row.num_species, row.num_reactions) in self.sizes and (
+            row.min_steps or 0
+        ) <= self.steps
+
+    def best_of(self, size: Size, number: int) -> list[tuple[int, float]]:
+        query = f"""SELECT s.network_id, value FROM scores s INDEXED BY ix_scores_value {_ENTRY}
+            CROSS JOIN networks ON id = s.network_id
+            WHERE {_OF_SIZE} AND value IS NOT NULL AND {_IN_STEPS}
+            ORDER BY value {self.scores.best_first}, reactions LIMIT :number"""
+        return self._select(query, number=number, **size._asdict())
+
+    def place_of(self, row: Ranked) -> int | None:
+        """One more than the number of networks with a better value."""
+        if row.value is None:
+            return None
+        better = ">" if self.scores.scoring.sign > 0 else "<"
+        within = "WHERE" if self.steps == ANY_STEPS else f"{_ENTRY} WHERE {_IN_STEPS} AND"
+        query = f"""SELECT count(*) FROM scores s {within} {_OF_SIZE}
+            AND value {better} :value"""
+        counts = (
+            self._select(query, value=row.value, **size._asdict())[0][0] for size in self.sizes
+        )
+        return 1 + int(sum(counts))
+
+    def rows(self, ids: Sequence[int]) -> list[Ranked]:
+        query = f"""SELECT {", ".join(_COLUMNS)} FROM ranking
+            WHERE spec_id = :spec AND scoring_id = :scoring
+            AND network_id IN (SELECT value FROM json_each(:ids))"""
+        found = (_ranked(row) for row in self._select(query, ids=json.dumps(ids)))
+        by_id = {row.network_id: row for row in found}
+        return [by_id[network_id] for network_id in ids if network_id in by_id]
+
+    def _by_measure(self, table: str, order: str, number: int) -> list[int]:
+        source = "scores s"
+        if table == "analyses":
+            source = """analyses a CROSS JOIN scores s ON s.scoring_id = a.scoring_id
+                AND s.network_id = a.network_id AND validation_digest = :validation"""
+        query = f"""SELECT s.network_id FROM {source} {_ENTRY if self.steps < ANY_STEPS else ""}
+            WHERE s.scoring_id = :scoring AND value IS NOT NULL
+            AND {_IN_STEPS if self.steps < ANY_STEPS else 1}
+            AND s.num_species <= :species AND s.num_reactions <= :reactions
+            ORDER BY {order}, value {self.scores.best_first},
+                s.num_reactions, s.num_species, s.network_id LIMIT :number"""
+        species, reactions = (max((size[at] for size in self.sizes), default=0) for at in (0, 1))
+        rows = self._select(
+            query,
+            number=number,
+            species=species,
+            reactions=reactions,
+            validation=self.validation_digest,
+        )
+        return [network_id for (network_id,) in rows]
+
+    def _unscored(self, size: Size, number: int) -> list[int]:
+        query = f"""SELECT e.network_id FROM entries e INDEXED BY ix_entries_size
+            LEFT JOIN scores s ON scoring_id = :scoring AND s.network_id = e.network_id
+            WHERE problem_id = :problem
+            AND e.num_species = :species AND e.num_reactions = :reactions
+            AND value IS NULL AND {_IN_STEPS} ORDER BY min_steps, e.network_id LIMIT :number"""
+        return [
+            network_id for (network_id,) in self._select(query, number=number, **size._asdict())
+        ]
+
+    def _select(self, query: str, **more: object) -> list[Any]:
+        scores = self.scores
+        known = {"scoring": scores.scoring_id, "problem": scores.problem_id, "spec": self.spec_id}
+        return scores.store.execute(query, known | {"steps": self.steps} | more).fetchall()
+
+
+def numbered(rows: Iterable[Ranked]) -> list[Ranked]:
+    return [replace(row, rank=place) for place, row in enumerate(rows, 1)]
+
+
+def _ranked(values: Sequence[Any]) -> Ranked:
+    row = dict(zip(_COLUMNS, values, strict=True))
+    row |= {name: json.loads(row[name]) for name in _LISTS if row[name] is not None}
+    row |= {name: bool(row[name]) for name in _FLAGS if row[name] is not None}
+    return Ranked(**row)

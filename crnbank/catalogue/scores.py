@@ -1,0 +1,222 @@
+"""Tuning runs, best scores and analyses under one scoring, and which are still missing."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from crnbank.catalogue.entries import OF_SIZE, Entries
+from crnbank.catalogue.store import Store
+from crnbank.catalogue.tables import AnalysisRow
+from crnbank.model.outcomes import Analysed, Checkpoint, Tuned
+from crnbank.model.problem import Size
+from crnbank.model.scoring import Scoring
+
+# Mirror images and idle reactions repeat a value; this bounds the networks for each leader.
+_TWINS = 8
+
+
+class Subject(NamedTuple):
+    """A network to work on, with its best rates so far."""
+
+    id: int
+    size: Size
+    reactions: str
+    rates: list[float] | None
+
+
+@dataclass(frozen=True)
+class Scores:
+    """`stage` and `round` name a kind of tuning run. `states` is the state limit in force."""
+
+    store: Store
+    problem_id: int
+    scoring_id: int
+    scoring: Scoring
+
+    @property
+    def best_first(self) -> str:
+        return "DESC" if self.scoring.sign > 0 else "ASC"
+
+    def leaders(self, size: Size, number: int, stage: str) -> list[int]:
+        """The satisfying networks that reached the `number` best values in a stage."""
+        rows = self.store.execute(
+            f"""SELECT network_id, value FROM tunings INDEXED BY ix_tunings_value
+            CROSS JOIN entries USING (network_id) CROSS JOIN networks ON id = network_id
+            WHERE scoring_id = ? AND stage = ? AND round = 1 AND problem_id = ?
+            AND tunings.num_species = ? AND tunings.num_reactions = ? AND min_steps IS NOT NULL
+            ORDER BY value {self.best_first}, reactions LIMIT ?""",
+            (self.scoring_id, stage, self.problem_id, *size, _TWINS * number),
+        ).fetchall()
+        values = set(list(dict.fromkeys(value for _, value in rows))[:number])
+        return [network_id for network_id, value in rows if value in values]
+
+    def untuned(
+        self, among: Size | Sequence[int], steps: int, stage: str, round: int, states: int
+    ) -> list[Subject]:
+        """The networks that lack this run, apart from those that a limit keeps unscored."""
+        lacking = """coalesce(state_limit, 0) < :states AND NOT EXISTS (SELECT 1 FROM tunings t
+            WHERE t.scoring_id = :scoring AND t.network_id = e.network_id
+            AND stage = :stage AND round = :round)"""
+        return self._subjects(among, steps, lacking, stage=stage, round=round, states=states)
+
+    def unanalysed(
+        self, among: Size | Sequence[int], steps: int, validation: str, states: int
+    ) -> list[Subject]:
+        lacking = """value IS NOT NULL AND NOT EXISTS (SELECT 1 FROM analyses a
+            WHERE a.scoring_id = :scoring AND a.network_id = e.network_id
+            AND validation_digest = :validation AND (note IS NULL OR a.state_limit >= :states))"""
+        return self._subjects(among, steps, lacking, validation=validation, states=states)
+
+    def _subjects(
+        self, among: Size | Sequence[int], steps: int, lacking: str, **more: object
+    ) -> list[Subject]:
+        chosen = """e.network_id IN (SELECT value FROM json_each(:ids))
+            AND coalesce(min_steps, 0) <= :steps"""
+        more |= {
+            "problem": self.problem_id,
+            "scoring": self.scoring_id,
+            "steps": steps,
+            "ids": json.dumps(among),
+        }
+        if isinstance(among, Size):
+            chosen = (
+                "e.num_species = :species AND e.num_reactions = :reactions AND min_steps <= :steps"
+            )
+            more |= among._asdict()
+        rows = self.store.execute(
+            f"""SELECT e.network_id, e.num_species, e.num_reactions, reactions, rates FROM entries e
+            LEFT JOIN scores s ON s.scoring_id = :scoring AND s.network_id = e.network_id
+            CROSS JOIN networks ON id = e.network_id
+            WHERE problem_id = :problem AND {chosen} AND {lacking} ORDER BY e.network_id""",
+            more,
+        )
+        return [
+            Subject(key, Size(n, m), text, rates and json.loads(rates))
+            for key, n, m, text, rates in rows
+        ]
+
+    def rounds_done(self, stage: str, among: Sequence[int]) -> int:
+        query = """SELECT coalesce(max(round), 0) FROM tunings WHERE scoring_id = ? AND stage = ?
+            AND network_id IN (SELECT value FROM json_each(?))"""
+        return int(self.store.one(query, (self.scoring_id, stage, json.dumps(among))))
+
+    def add_tuning(
+        self, subject: Subject, stage: str, round: int, tuned: Tuned, run_id: int
+    ) -> None:
+        rates, ranges = json.dumps(tuned.rates), _json(tuned.rate_ranges)
+        self.store.execute(
+            """INSERT INTO tunings (scoring_id, network_id, num_species, num_reactions,
+                stage, round, value, score, rates, rate_ranges, run_id)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+            (
+                self.scoring_id,
+                subject.id,
+                *subject.size,
+                stage,
+                round,
+                tuned.value,
+                tuned.score,
+                rates,
+                ranges,
+                run_id,
+            ),
+        )
+        self.offer(subject, tuned)
+
+    def offer(self, subject: Subject, tuned: Tuned) -> None:
+        """Keep these rates if they are the best so far: a score never falls."""
+        key = (self.scoring_id, subject.id)
+        changed = self.store.execute(
+            """INSERT INTO scores (scoring_id, network_id, num_species, num_reactions, value, score,
+                untuned_score, always_right, cap_reached, rates)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+            ON CONFLICT (scoring_id, network_id) DO UPDATE SET
+                value = excluded.value, score = excluded.score, rates = excluded.rates,
+                untuned_score = excluded.untuned_score, always_right = excluded.always_right,
+                cap_reached = excluded.cap_reached, unscored_reason = NULL, state_limit = NULL
+            WHERE value IS NULL
+                OR (? * (excluded.value - value) > 0 AND excluded.rates != rates)""",
+            (*key, *subject.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
+        )
+        if changed.rowcount:
+            self.store.execute("DELETE FROM analyses WHERE scoring_id = ? AND network_id = ?", key)
+
+    def mark_unscorable(self, subject: Subject, reason: str, states: int) -> None:
+        """No more is tried until the limit is higher. A score from a higher limit stays."""
+        self.store.execute(
+            """INSERT INTO scores
+                (scoring_id, network_id, num_species, num_reactions, unscored_reason, state_limit)
+            VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (scoring_id, network_id) DO UPDATE SET
+                state_limit = excluded.state_limit,
+                unscored_reason = CASE WHEN value IS NULL THEN excluded.unscored_reason END""",
+            (self.scoring_id, subject.id, *subject.size, reason, states),
+        )
+
+    def add_analysis(
+        self, subject: Subject, validation: str, analysed: Analysed, states: int
+    ) -> None:
+        bounds = {self.scoring.min_rate: "lower", self.scoring.max_rate: "upper"}
+        columns: dict[str, Any] = {
+            name: _json(value) if isinstance(value, list | tuple) else value
+            for name, value in analysed._asdict().items()
+        }
+        row = AnalysisRow(
+            scoring_id=self.scoring_id,
+            network_id=subject.id,
+            validation_digest=validation,
+            at_bound=json.dumps([bounds.get(rate) for rate in subject.rates or ()]),
+            state_limit=states,
+            **columns,
+        )
+        self.store.session.merge(row)
+
+    @property
+    def exist(self) -> bool:
+        return bool(self.store.one("SELECT 1 FROM scores WHERE scoring_id = ?", (self.scoring_id,)))
+
+    def counts(self, size: Size, steps: int) -> tuple[int, int, int]:
+        """How many networks of a size satisfy within `steps`, are scored, and cannot be."""
+        # All scores less the few outside the bounds: a join over every row would be far slower.
+        every = """SELECT count(value), count(*) - count(value) FROM scores
+            WHERE scoring_id = ? AND num_species = ? AND num_reactions = ?"""
+        outside = f"""SELECT count(value), count(*) - count(value) FROM (
+            SELECT network_id FROM entries WHERE {OF_SIZE} AND min_steps > ?
+            UNION ALL SELECT network_id FROM entries WHERE {OF_SIZE} AND min_steps IS NULL
+            ) CROSS JOIN scores USING (network_id) WHERE scoring_id = ?"""
+        key = (self.problem_id, *size)
+        scored, unscored = self.store.execute(every, (self.scoring_id, *size)).fetchone()
+        less = self.store.execute(outside, (*key, steps, *key, self.scoring_id)).fetchone()
+        found = Entries(self.store, self.problem_id).count(size, steps)
+        return found, scored - less[0], unscored - less[1]
+
+    def history(self, network_id: int) -> list[dict[str, Any]]:
+        """The tuning runs of a network, oldest first."""
+        cursor = self.store.execute(
+            """SELECT stage, round, value, score, rates, rate_ranges, run_id FROM tunings
+            WHERE scoring_id = ? AND network_id = ? ORDER BY run_id, round, stage DESC""",
+            (self.scoring_id, network_id),
+        )
+        runs = [
+            dict(zip((column[0] for column in cursor.description), row, strict=True))
+            for row in cursor
+        ]
+        return [
+            run | {key: json.loads(run[key] or "null") for key in ("rates", "rate_ranges")}
+            for run in runs
+        ]
+
+    def checkpoint(self, digest: str) -> Checkpoint | None:
+        state = self.store.one("SELECT state FROM checkpoints WHERE digest = ?", (digest,))
+        return json.loads(state) if state else None
+
+    def set_checkpoint(self, digest: str, state: Checkpoint | None) -> None:
+        self.store.execute("DELETE FROM checkpoints WHERE digest = ?", (digest,))
+        if state is not None:
+            self.store.execute(
+                "INSERT INTO checkpoints (digest, state) VALUES (?, ?)", (digest, json.dumps(state))
+            )
+
+
+def _json(values: Iterable[object] | None) -> str | None:
+    return None if values is None else json.dumps(values)

@@ -1,0 +1,176 @@
+"""Specs, problems and scorings in the catalogue, each found again by its meaning."""
+
+import json
+from dataclasses import asdict
+from typing import Any, cast
+
+from sqlmodel import col, select
+
+from crnbank.catalogue.store import Store
+from crnbank.catalogue.tables import ProblemRow, RunRow, ScoringRow, SpecRow
+from crnbank.model.errors import InputError
+from crnbank.model.expression import parse_predicate
+from crnbank.model.limits import WIDEST_LIMITS
+from crnbank.model.network import parse_reaction
+from crnbank.model.path import PathPredicate
+from crnbank.model.problem import Rules, digest_of
+from crnbank.model.reaction_class import ReactionClass
+from crnbank.model.scoring import Objective, Scoring
+from crnbank.model.spec import Case, Spec
+
+
+def register(store: Store, spec: Spec) -> tuple[SpecRow, str | None]:
+    """The spec's row, and the new name of an earlier spec that had to give up this name."""
+    digest = _digest(spec)
+    row, displaced = by_name(store, spec.name), None
+    if row is not None and row.digest != digest:
+        displaced = f"{row.name}@{row.digest[:8]}"
+        while by_name(store, displaced):
+            displaced += "'"
+        row.name = displaced
+        store.session.flush()
+        row = None
+    if (
+        row is None
+        and (row := by_name(store, f"{spec.name}@{digest[:8]}"))
+        and row.digest == digest
+    ):
+        row.name = spec.name
+    if row is None or row.digest != digest:
+        problem_id = _problem_id(store, spec)
+        row = SpecRow(
+            name=spec.name,
+            digest=digest,
+            problem_id=problem_id,
+            scoring_id=scoring_id(store, problem_id, spec.cases_digest, spec.scoring),
+            cases_digest=spec.cases_digest,
+            validation_digest=spec.validation_digest,
+            definition="",
+        )
+    row.definition = _definition(spec)
+    store.session.add(row)
+    store.session.flush()
+    return row, displaced
+
+
+def by_name(store: Store, name: str) -> SpecRow | None:
+    return store.session.exec(select(SpecRow).where(SpecRow.name == name)).first()
+
+
+def by_meaning(store: Store, spec: Spec) -> SpecRow | None:
+    rows = store.session.exec(select(SpecRow).where(SpecRow.digest == _digest(spec))).all()
+    return min(rows, key=lambda row: row.name != spec.name, default=None)
+
+
+def latest_first(store: Store) -> list[SpecRow]:
+    """Every spec, beginning with the one last worked on."""
+    query = select(SpecRow).join(RunRow).order_by(col(RunRow.id).desc())
+    return list(store.session.exec(query).unique())
+
+
+def load(row: SpecRow) -> Spec:
+    try:
+        data = json.loads(row.definition)
+        rules = load_rules(row)
+        cases, validation = (
+            tuple(_case(case, rules) for case in data[key]) for key in ("cases", "validation")
+        )
+        spec = Spec(row.name, rules, cases, validation, Scoring(**data["scoring"]))
+    except (ValueError, LookupError, TypeError, InputError):
+        spec = None
+    if spec is None or _digest(spec) != row.digest:
+        raise InputError(f"the catalogue is damaged: its copy of the spec {row.name!r} was altered")
+    return spec
+
+
+def load_rules(row: SpecRow) -> Rules:
+    """Far quicker than `load` for a spec with many cases."""
+    data = json.loads(row.definition)["rules"]
+    required, forbidden = (
+        tuple(map(parse_reaction, data[key])) for key in ("required", "forbidden")
+    )
+    allowed = ReactionClass(
+        tuple(data["reactants"]), tuple(data["products"]), data["catalytic"], required, forbidden
+    )
+    species, inputs, outputs = (tuple(data[key]) for key in ("species", "inputs", "outputs"))
+    return Rules(species, inputs, outputs, data["stutter"], data["ending"], data["cap"], allowed)
+
+
+def with_fewer_cases(store: Store, problem_id: int) -> list[int]:
+    """Problems with the same rules and only some of this one's cases, those with most first."""
+    own = store.session.get_one(ProblemRow, problem_id)
+    others = store.session.exec(select(ProblemRow).where(ProblemRow.rules == own.rules)).all()
+    paths = {row.id: set(map(tuple, json.loads(row.paths))) for row in others}
+    fewer = (other for other in paths if paths[other] < paths[problem_id])
+    return sorted(fewer, key=lambda other: -len(paths[other]))
+
+
+def scorings(store: Store, cases_digest: str) -> dict[Scoring, int]:
+    """The scorings in use for these cases, with their ids."""
+    rows = store.session.exec(
+        select(ScoringRow)
+        .where(ScoringRow.cases_digest == cases_digest)
+        .order_by(col(ScoringRow.id))
+    )
+    return {
+        Scoring(
+            cast(Objective, row.objective),
+            row.horizon,
+            row.min_rate,
+            row.max_rate,
+            row.output or None,
+        ): row.id
+        for row in rows
+    }
+
+
+def scoring_id(store: Store, problem_id: int, cases_digest: str, scoring: Scoring) -> int:
+    if (known := scorings(store, cases_digest).get(scoring)) is not None:
+        return known
+    columns: dict[str, Any] = asdict(scoring) | {"output": scoring.output or ""}
+    store.session.add(
+        row := ScoringRow(problem_id=problem_id, cases_digest=cases_digest, **columns)
+    )
+    store.session.flush()
+    return row.id
+
+
+def _problem_id(store: Store, spec: Spec) -> int:
+    problem = spec.problem
+    row = store.session.exec(select(ProblemRow).where(ProblemRow.digest == problem.digest)).first()
+    if row is None:
+        paths = json.dumps([path.key for path in problem.paths])
+        row = ProblemRow(digest=problem.digest, rules=json.dumps(spec.rules.as_json()), paths=paths)
+        store.session.add(row)
+        store.session.flush()
+    return row.id
+
+
+def _digest(spec: Spec) -> str:
+    scoring = map(float, (spec.scoring.horizon, spec.scoring.min_rate, spec.scoring.max_rate))
+    return digest_of([spec.cases_digest, spec.validation_digest, *scoring])
+
+
+def _definition(spec: Spec) -> str:
+    def described(case: Case) -> dict[str, object]:
+        initial, final, always, *through = case.path.key
+        path = {"initial": initial, "final": final, "always": always, "through": through}
+        return {"parameters": dict(case.parameters), "weight": case.weight, **path}
+
+    return json.dumps(
+        {
+            "rules": spec.rules.as_json(),
+            "scoring": asdict(spec.scoring),
+            "cases": list(map(described, spec.cases)),
+            "validation": list(map(described, spec.validation)),
+        }
+    )
+
+
+def _case(data: dict[str, Any], rules: Rules) -> Case:
+    texts = (data["initial"], data["final"], data["always"], *data["through"])
+    initial, final, always, *through = (
+        parse_predicate(text, rules.species, WIDEST_LIMITS) for text in texts
+    )
+    path = PathPredicate(initial, final, always, tuple(through))
+    return Case(tuple(data["parameters"].items()), path, data["weight"])

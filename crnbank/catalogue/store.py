@@ -1,0 +1,116 @@
+"""An open catalogue: one connection, with SQLModel for rows and plain SQL for bulk work."""
+
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine, event
+from sqlalchemy.exc import DBAPIError
+from sqlmodel import Session
+
+from crnbank.catalogue.connection import (
+    APPLICATION_ID,
+    REVISIONS,
+    SCHEMA,
+    connect,
+    existing_revision,
+    revision_of,
+)
+from crnbank.catalogue.faults import explained
+from crnbank.catalogue.lock import writer_lock
+
+Parameters = Sequence[Any] | Mapping[str, Any]
+
+
+class Store:
+    """Reads see one snapshot until `commit`. Whatever is not committed is rolled back."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.session = Session(connection, expire_on_commit=False)
+
+    def execute(self, query: str, parameters: Parameters = ()) -> sqlite3.Cursor:
+        return self._cursor().execute(query, parameters)
+
+    def one(self, query: str, parameters: Parameters = ()) -> Any:
+        """The first column of the first row, or None."""
+        return (self.execute(query, parameters).fetchone() or [None])[0]
+
+    def many(self, query: str, rows: Sequence[Parameters]) -> None:
+        self._cursor().executemany(query, rows)
+
+    def commit(self) -> None:
+        self.session.commit()
+
+    def _cursor(self) -> sqlite3.Cursor:
+        self.session.flush()
+        driver = self.session.connection().connection.driver_connection
+        assert isinstance(driver, sqlite3.Connection)
+        return driver.cursor()
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Store]:
+    """Creates nothing, and never waits for a writer."""
+    if existing_revision(path) != REVISIONS[-1]:
+        with writing(path, "upgrade"):
+            pass
+    with _connected(path, write=False) as connection:
+        yield Store(connection)
+
+
+@contextmanager
+def writing(path: Path, purpose: str) -> Iterator[Store]:
+    """Creates or upgrades the catalogue. `purpose` is what a second writer is told."""
+    with writer_lock(path, purpose):
+        revision = revision_of(path, thorough=True)
+        with _connected(path, write=True) as connection:
+            if revision != REVISIONS[-1]:
+                migrate(connection, SCHEMA / "migrations")
+            yield Store(connection)
+
+
+def migrate(connection: Connection, scripts: Path) -> None:
+    """Apply every missing migration in one transaction."""
+    from alembic.command import upgrade
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
+    with connection.begin():
+        upgrade(config, "head")
+        revision = connection.exec_driver_sql(
+            "SELECT version_num FROM alembic_version"
+        ).scalar_one()
+        connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.exec_driver_sql(f"PRAGMA user_version = {int(revision)}")
+
+
+def engine_for(path: Path, *, write: bool) -> Engine:
+    def creator() -> sqlite3.Connection:
+        connection = connect(path, write=write)
+        if write:
+            # With a write-ahead log, readers and the writer never wait for each other.
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA cache_size = -65536")
+        return connection
+
+    engine = create_engine("sqlite://", creator=creator, poolclass=NullPool)
+    # The driver would leave reads and DDL outside transactions. A writer takes its lock at once,
+    # as SQLite does not wait when a reading transaction turns to writing.
+    begin = "BEGIN IMMEDIATE" if write else "BEGIN"
+    event.listen(engine, "begin", lambda connection: connection.exec_driver_sql(begin))
+    return engine
+
+
+@contextmanager
+def _connected(path: Path, *, write: bool) -> Iterator[Connection]:
+    try:
+        with engine_for(path, write=write).connect() as connection:
+            yield connection
+    except (sqlite3.Error, DBAPIError) as error:
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        if not isinstance(cause, sqlite3.Error):
+            raise
+        raise explained(cause, path) from None

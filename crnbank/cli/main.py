@@ -1,0 +1,110 @@
+"""The process: exit status, Ctrl-C, and errors without tracebacks."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from types import FrameType
+from typing import NoReturn
+
+from crnbank.model.errors import CrnbankError, InputError
+
+# How long a signal may go unanswered, as inside a compiled loop, before the process just ends.
+_GRACE = 1.2
+_WRITERS = ("search", "extend", "resume", "tune", "analyse", "add")
+
+
+class _Interruption:
+    """Turns the first SIGINT or SIGTERM into KeyboardInterrupt, and makes sure it ends us."""
+
+    def __init__(self) -> None:
+        self.number: int | None = None
+        self._said = threading.Lock()
+        self._alarm, bell = os.pipe()
+        os.set_blocking(bell, False)
+        signal.set_wakeup_fd(bell)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._raise)
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _raise(self, number: int, _: FrameType | None) -> None:
+        if self.number is None:
+            self.number = number
+            raise KeyboardInterrupt
+
+    def _watch(self) -> None:
+        while (number := os.read(self._alarm, 1)[0]) not in (signal.SIGINT, signal.SIGTERM):
+            pass
+        time.sleep(_GRACE)
+        os._exit(self.explain(number))
+
+    def explain(self, number: int) -> int:
+        if self._said.acquire(blocking=False):
+            os.write(2, f"\nInterrupted.{_how_to_resume(sys.argv[1:])}\n".encode())
+        return 128 + number
+
+
+def _how_to_resume(arguments: list[str]) -> str:
+    import shlex
+
+    if not arguments or arguments[0] not in _WRITERS:
+        return ""
+    words = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith("--db=") else [word])
+    ]
+    database = words[words.index("--db") :][:2] if "--db" in words else []
+    return f" Finished work is kept; `{shlex.join(['crnbank', 'resume', *database])}` carries on."
+
+
+def main() -> NoReturn:
+    # Every matrix here is small or sparse; BLAS threads would only slow the start and spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    interruption = _Interruption()
+    try:
+        status = _run()
+    except BaseException:
+        # Numba and Z3 turn KeyboardInterrupt into errors of their own.
+        if interruption.number is None:
+            raise
+    if interruption.number is not None:
+        status = interruption.explain(interruption.number)
+    if any(thread.name.startswith("crnbank-worker") for thread in threading.enumerate()):
+        # An abandoned task may be deep in a solver, and Python would wait for it.
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _run() -> int:
+    from crnbank.cli.app import app
+
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # A network may begin with its arrow, which is no option.
+    arguments = [f" {word}" if word.startswith("->") else word for word in sys.argv[1:]]
+    try:
+        try:
+            app(arguments or ["--help"], prog_name="crnbank")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as exit:
+        return int(exit.code or 0)
+    except CrnbankError as error:
+        return _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        return _fail("out of memory; lower --max-states or --jobs", 1)
+    except OSError as error:
+        # What could not be written would be tried again, noisily, as Python exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1 if isinstance(error, BrokenPipeError) else _fail(str(error), 1)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    from crnbank.cli.output import printable
+
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    return status

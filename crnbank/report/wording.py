@@ -1,0 +1,82 @@
+"""How results are put into words, alike in the terminal and in the report."""
+
+from crnbank.model.rows import Ranked
+from crnbank.workflow.results import SizeStatus, Summary
+
+CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def probability(value: float | None) -> str:
+    return "" if value is None else f"{value:.4f}"
+
+
+def expected_time(row: Ranked) -> str:
+    if row.expected_time is None:
+        return "" if row.terminates is None else "infinite"
+    return f"{row.expected_time:.4g}"
+
+
+def network_text(row: Ranked) -> str:
+    return row.reactions if row.rates is None else row.network.text(4)
+
+
+def remarks(row: Ranked) -> list[str]:
+    undecided = "undecided" in (row.fault or "")
+    flags = {
+        "undecided" if undecided else "does not satisfy": not row.satisfies,
+        "added": row.added and row.satisfies,
+        "always right": row.always_right,
+        "reaches the cap": row.cap_reached,
+        "unscored": row.unscored_reason,
+        f"mirror {', '.join(map(str, row.mirror_ids))}": row.mirror_ids,
+    }
+    return [remark for remark, applies in flags.items() if applies]
+
+
+def rate_remarks(row: Ranked, position: int) -> str:
+    bound = row.at_bound and row.at_bound[position]
+    off = row.switched_off and row.switched_off[position]
+    return ", ".join([f"at {bound} bound"] * bool(bound) + ["switched off"] * bool(off))
+
+
+def coverage(size: SizeStatus) -> str:
+    if size.any_K:
+        return "every K" + " (within the cap)" * size.depends_on_cap
+    if size.covered_K is None:
+        return "none yet"
+    more = f"; K = {size.next_K} adds more" if size.next_K else ""
+    return f"K ≤ {size.covered_K}{' (within the cap)' * size.depends_on_cap}{more}"
+
+
+def search_outcome(summary: Summary) -> list[str]:
+    """Only a complete search may speak of "all" or "none"."""
+    bounds = f"N ≤ {summary.N}, M ≤ {summary.M}, K ≤ {summary.K}"
+    counts = f"{summary.new:,} new, {summary.tuned:,} tuned"
+    if not summary.complete:
+        why = {"limit": "stopped at --limit", "timeout": "stopped at --timeout"}.get(
+            summary.stopped or "", "some candidates could not be decided"
+        )
+        return [
+            f"{summary.spec}: {plural(summary.found, 'network')} so far with {bounds} ({counts}).",
+            f"The search is not finished ({why}), so there may be more. "
+            "`crnbank resume` carries on.",
+        ]
+    if summary.found:
+        lines = [
+            f"{summary.spec}: {plural(summary.found, 'network')} with {bounds} ({counts}). "
+            "The search is complete."
+        ]
+    else:
+        lines = [
+            f"{summary.spec}: the search is complete, which is a proof "
+            f"that no network exists with {bounds}."
+        ]
+    if summary.any_K:
+        lines.append("No larger K can add a network of these sizes.")
+    elif summary.next_K is not None:
+        lines.append(f"K = {summary.next_K} admits more: `crnbank extend --K {summary.next_K}`.")
+    return lines + [CAP_CAVEAT] * summary.depends_on_cap

@@ -1,0 +1,63 @@
+"""Has the leaders analysed: validation score, robustness and expected time."""
+
+from dataclasses import asdict
+
+from crnbank.catalogue.scores import Subject
+from crnbank.model.network import Network, parse_reactions
+from crnbank.model.outcomes import Analysed
+from crnbank.workflow import tasks
+from crnbank.workflow.job import Job
+from crnbank.workflow.records import Record
+from crnbank.workflow.settings import Settings
+
+
+def unanalysed(record: Record, settings: Settings) -> list[Subject]:
+    """Of those asked for, or else of the best of each size; mirror images come in pairs."""
+    ranking, ids = record.ranking(settings), settings.networks
+    if ids is None and settings.top is not None:
+        ids = ranking.top_ids(settings.top)
+    elif ids is None:
+        ids = [
+            key for size in ranking.sizes for key, _ in ranking.best_of(size, 2 * settings.leaders)
+        ]
+        ids += record.entries.added() if settings.task == "tune" else []
+    states = settings.tuning_limits.max_states
+    return record.scores.unanalysed(ids, ranking.steps, record.row.validation_digest, states)
+
+
+def analyse_networks(job: Job) -> None:
+    scorable, scores = job.scorable, job.record.scores
+    states, validation = scorable.limits.max_states, job.spec.validation_digest
+
+    def network(subject: Subject) -> Network:
+        return Network(parse_reactions(subject.reactions), tuple(subject.rates or ()))
+
+    def meaning(subject: Subject) -> object:
+        return [
+            job.spec.cases_digest,
+            validation,
+            asdict(scores.scoring),
+            states,
+            network(subject).text(),
+        ]
+
+    def store(subject: Subject, analysed: Analysed) -> None:
+        scores.add_analysis(subject, validation, analysed, states)
+        job.analysed += 1
+
+    def finish(subject: Subject, analysed: Analysed) -> bool:
+        job.cache.put(meaning(subject), analysed)
+        store(subject, analysed)
+        return True
+
+    missing = []
+    for subject in unanalysed(job.record, job.settings):
+        if known := job.cache.get(meaning(subject)):
+            store(subject, Analysed(*known))
+        else:
+            missing.append(subject)
+    job.run.commit()
+    if missing:
+        job.load_kernels("scoring")
+        activity = f"Analysing {len(missing):,} network{'s' * (len(missing) > 1)}"
+        job.farm(activity, tasks.analyse, (scorable,), missing, network, finish)

@@ -1,0 +1,14 @@
+"""How the workflow tells its caller what is going on."""
+
+
+class Reporter:
+    """Says nothing. A front end overrides these methods."""
+
+    def note(self, text: str) -> None:
+        """Something that the user should know."""
+
+    def progress(self, activity: str, done: float, total: float) -> None:
+        """`activity` is over when `done` reaches `total`, or when another begins."""
+
+    def finish(self) -> None:
+        """The activity under way has stopped."""
