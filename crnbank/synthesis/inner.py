@@ -16,7 +16,7 @@ ZERO = cast(int, np.int64(0))
 def inner(function: _Kernel) -> _Kernel:
     """For a kernel that allocates nothing and that Python never calls.
 
-    It counts no references to its arrays, which would cost more than a short search does, and it
-    has no wrapper to compile.
+    It counts no references to its arrays, which adds up over millions of short calls, and it has
+    no wrapper to compile.
     """
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
