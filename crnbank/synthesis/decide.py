@@ -38,11 +38,11 @@ def decide(
     first = Verdict("satisfies", 0, 0)
     if small.paths:
         first = explicit.verdict(small, reactions, steps, limits.max_states)
-    if first.status == "never" or (small is problem and first.status == "satisfies"):
+    settled = len(small.paths) if first.status == "satisfies" else 0
+    if first.status == "never" or settled == len(problem.paths):
         return first
     if first.steps > steps:
         return first._replace(status="undecided")
-    settled = len(small.paths) if first.status == "satisfies" else 0
     network = _Network(problem, reactions, steps, limits, time.monotonic() + seconds)
     return network.verdict(first, range(settled, len(problem.paths)))
 

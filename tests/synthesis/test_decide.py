@@ -54,6 +54,24 @@ def test_the_classic_network_fails_the_smallest_case():
     assert (found.status, str(problem.paths[found.path].initial)) == ("never", "A = 1 and B = 1")
 
 
+def test_small_cases_give_a_least_k_beyond_the_one_asked_about():
+    assert verdict("A -> B", "A = 7", "A = 0", stutter=False, steps=2) == ("satisfies", 7)
+
+
+def test_small_and_large_cases_together():
+    def path(a):
+        return PathPredicate(*(parse_predicate(text, SPECIES) for text in (f"A = {a}", "A = 0")))
+
+    def status(*counts):
+        problem = Problem(RULES, tuple(map(path, counts)))
+        found = decide(problem, parse_reactions("2A -> B"), 5, DEFAULT_LIMITS)
+        return found.status, found.steps if found.status == "satisfies" else found.path
+
+    assert status(0, MILLION) == ("satisfies", 1)
+    assert status(3, MILLION) == ("never", 0)
+    assert status(2, MILLION, MILLION + 1) == ("never", 2)
+
+
 def test_least_steps_in_the_millions():
     # One step must make X, and another must turn it into A.
     case = (CLASSIC, "A = 3000000 and B = 2000000", "A = 5000000")
