@@ -83,15 +83,11 @@ def generate(
             level += 1
             entering = True
             continue
-        most = 0 if canonical else NO_PATH
-        for path in range(screens if canonical else 0):
+        most = needed = path = ZERO
+        while canonical and path < screens and needed != NO_PATH:
             needed, visited = fewest_steps(table, scratch, path, network)
-            work += visited
-            if needed == NO_PATH:
-                most = NO_PATH
-                break
-            most = max(most, needed)
-        if most != NO_PATH:
+            most, path, work = max(most, needed), path + 1, work + visited
+        if canonical and needed != NO_PATH:
             for position in range(len(network)):
                 networks[count, position] = network[position]
             ranks[count], steps[count] = rank, most
