@@ -13,6 +13,10 @@ from crnbank.workflow.reporter import Reporter
 from crnbank.workflow.workspace import Counts, NetworkLike, SpecLike, Workspace, as_id
 
 if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
+    from matplotlib.figure import Figure
+
     from crnbank.model.results import Transient
     from crnbank.model.rows import Ranked
     from crnbank.workflow.results import Check, Details, Evaluation, ExpectedTime, Status, Summary
@@ -235,6 +239,43 @@ class Catalogue:
         from crnbank.workflow.exporting import export_network
 
         return export_network(self._workspace, network, format, spec, case, initial)
+
+    def plot(
+        self,
+        figure: str,
+        spec: SpecLike | None = None,
+        *,
+        network: NetworkLike | None = None,
+        path: str | os.PathLike[str] | None = None,
+        **options: Unpack[RankOptions],
+    ) -> Figure:
+        """The figure `ranking`, `heatmap`, `time` or `discovery`; `path` saves it too.
+
+        `heatmap` and `time` show `network`, by default the best one within N, M and K.
+        """
+        from crnbank.report.figures import plot
+
+        file = None if path is None else Path(path)
+        return plot(self._workspace, figure, spec, network, file, options)
+
+    def report(
+        self,
+        spec: SpecLike | None = None,
+        *,
+        path: str | os.PathLike[str] | None = None,
+        top: int = 3,
+        **options: Unpack[ScoringOptions],
+    ) -> str:
+        """A self-contained HTML page on one spec, by default on all; `path` saves it too."""
+        from crnbank.report.page import report
+
+        return report(self._workspace, spec, None if path is None else Path(path), top, options)
+
+    def serve(self, *, port: int = 8001) -> AbstractContextManager[str]:
+        """Within `with bank.serve() as url:`, Datasette shows the catalogue on loopback."""
+        from crnbank.report.serving import serving
+
+        return serving(self.path, port)
 
 
 def _console_reporter() -> Reporter:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from crnbank.cli import networks, reading, searching
+from crnbank.cli import looking, networks, reading, searching
 from crnbank.model.version import __version__
 
 app = typer.Typer(
@@ -30,6 +30,7 @@ _COMMANDS = {
         networks.time,
         networks.export,
     ),
+    "Looking": (looking.plot, looking.report, looking.serve),
     "Other": (reading.spec, reading.cache),
 }
 for _panel, _commands in _COMMANDS.items():
