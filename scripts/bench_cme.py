@@ -51,11 +51,12 @@ def storm_transient(n):
     def run():
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "classic.prism")).write_text(model)
-            program = stormpy.parse_prism_program(str(path), prism_compat=True)
+            program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
         query = f"P=? [ F[{100 / n!r},{100 / n!r}] n_A = {n} ]"
-        properties = stormpy.parse_properties_for_prism_program(query, program)
+        properties = stormpy.parse_properties(query, program)
         chain = stormpy.build_model(program, properties)
-        return {"value": stormpy.model_checking(chain, properties[0]).at(chain.initial_states[0])}
+        values = stormpy.model_checking(chain, properties[0])
+        return {"value": float(values[chain.initial_states[0]])}
 
     return run
 

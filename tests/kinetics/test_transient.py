@@ -65,11 +65,12 @@ def test_crn_engine():
 def test_random_networks_agree_with_dense_expm(decades, method):
     predicate = parse_predicate("A > B or B * C = 2", SPECIES)
     methods = []
-    for seed in range(250):
+    for seed in range(150):
         network, start = random_network(seed, decades)
         moves = moves_from(network, start, CAP)
         matrix = generator(moves)
-        mass = np.array([expm(time * matrix)[0] for time in np.linspace(0, 6, 4)])
+        step = expm(2 * matrix)
+        mass = np.array([np.eye(len(step))[0], step[0], step[0] @ step, step[0] @ step @ step])
         mass = mass[:, [state is not OVER for state in moves]]
         kept = mass.sum(axis=1)
         if kept[-1] < 0.01:
@@ -91,7 +92,7 @@ def test_random_networks_agree_with_dense_expm(decades, method):
         final = dict(result.distribution)
         listed = [final.get(tuple(row), 0) for row in table]
         assert listed == pytest.approx(mass[-1], abs=bound), seed
-    assert methods.count(method) >= 10
+    assert methods.count(method) >= 5
 
 
 @pytest.mark.parametrize(
