@@ -1,17 +1,12 @@
 """Time the smt engine against the paper's encoding with every case asserted, on majority."""
 
 import argparse
-import json
-import sqlite3
-import subprocess
 import sys
-import tempfile
 import time
-from contextlib import closing
 from itertools import combinations, pairwise
-from pathlib import Path
 
 import z3
+from measure import compile_kernels, crnbank, new_catalogue, require, search
 
 from crnbank.formats.spec_file import BUILTIN, read_spec
 from crnbank.model.canonical import canonical_reactions
@@ -114,19 +109,13 @@ class PaperEncoding:
 
 def crnbank_search(num_reactions):
     """The networks that the whole command stores in a new catalogue, and the time it takes."""
-    with tempfile.TemporaryDirectory() as folder:
-        catalogue = Path(folder) / "bench.db"
-        command = [Path(sys.executable).with_name("crnbank"), "search", "majority", "--json"]
-        command += ["--N", SPECIES, "--M", num_reactions, "--K", STEPS, "--db", catalogue]
-        command += ["--engine", "smt", "--no-tune"]
-        start = time.perf_counter()
-        summary = json.loads(subprocess.check_output(list(map(str, command))))
-        seconds = time.perf_counter() - start
-        if not summary["complete"]:
-            sys.exit("the search did not complete")
-        with closing(sqlite3.connect(catalogue)) as connection:
-            rows = connection.execute("SELECT reactions FROM results WHERE min_steps <= ?", [STEPS])
-            return {text for (text,) in rows}, seconds
+    with new_catalogue() as db:
+        run = search(
+            "majority", (SPECIES, num_reactions, STEPS), "--engine", "smt", "--no-tune", db=db
+        )
+        require(run.json["complete"], "the search did not complete")
+        rows = crnbank("sql", "SELECT reactions FROM results", "--json", "--db", db).json
+        return {row["reactions"] for row in rows}, run.seconds
 
 
 def main():
@@ -136,7 +125,7 @@ def main():
     )
     allowed = parser.parse_args().seconds
     problem = read_spec(BUILTIN["majority"]).problem
-    crnbank_search(2)  # compiles the kernels
+    compile_kernels()
     for num_reactions in (3, 4):
         ours, seconds = crnbank_search(num_reactions)
         theirs, baseline_seconds = PaperEncoding(problem, num_reactions).networks(allowed)

@@ -5,23 +5,18 @@ search through a table of successors. It has no pruning and no symmetry.
 """
 
 import argparse
-import json
-import subprocess
-import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numba
 import numpy as np
-import psutil
+from measure import compile_kernels, require, search
 
 from crnbank.formats.spec_file import BUILTIN, read_spec
 from crnbank.model.canonical import canonical_reactions
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.states.graph import explore
 
-CRNBANK = Path(sys.executable).with_name("crnbank")
+SCALING = [("majority", (5, 5, 5)), ("division", (4, 5, 19))]
 
 
 @numba.njit
@@ -85,33 +80,8 @@ def baseline(problem, max_species, max_reactions, steps):
     return {canonical_reactions(network, rules.species) for network in sound}, seconds
 
 
-def command(spec, max_species, max_reactions, steps, jobs):
-    """`found`, the seconds, and the peak bytes over all processes, on an empty catalogue."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
-        bounds = ["--N", max_species, "--M", max_reactions, "--K", steps, "--jobs", jobs]
-        options = ["--engine", "sweep", "--no-tune", "--db", Path(folder, "bench.db"), "--json"]
-        arguments = [str(word) for word in (CRNBANK, "search", spec, *bounds, *options)]
-        began, peak = time.perf_counter(), 0
-        with psutil.Popen(arguments, stdout=output) as process:
-            while True:
-                peak = max(peak, resident_bytes(process))
-                try:
-                    status = process.wait(0.1)
-                    break
-                except psutil.TimeoutExpired:
-                    continue
-        seconds = time.perf_counter() - began
-        if status:
-            raise subprocess.CalledProcessError(status, arguments)
-        output.seek(0)
-        return json.load(output)["found"], seconds, peak
-
-
-def resident_bytes(process):
-    try:
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
-    except psutil.NoSuchProcess:
-        return 0
+def sweep(spec, bounds, cores):
+    return search(spec, bounds, "--engine", "sweep", "--no-tune", "--jobs", cores, cores=cores)
 
 
 def main():
@@ -126,17 +96,21 @@ def main():
     networks, plain = baseline(read_spec(BUILTIN[asked.spec]).problem, *bounds)
     print(f"{asked.spec} N ≤ {asked.N}, M ≤ {asked.M}, K = {asked.K}: {len(networks):,} networks")
     print(f"brute force, one core, search only: {plain:6.1f} s")
-    command(asked.spec, 3, 3, asked.K, jobs=1)  # compiles the kernels
-    times = {}
-    for jobs in (1, 2):
-        found, times[jobs], peak = command(asked.spec, *bounds, jobs)
-        if found != len(networks):
-            sys.exit(f"crnbank found {found:,} networks with --jobs {jobs}")
+    compile_kernels()
+    for cores in (1, 2):
+        run = sweep(asked.spec, bounds, cores)
+        require(run.json["found"] == len(networks), f"crnbank found {run.json['found']:,} networks")
         print(
-            f"crnbank --jobs {jobs}, whole command:    {times[jobs]:6.1f} s, "
-            f"{plain / times[jobs]:.1f}× faster, peak {peak / 1e6:.0f} MB"
+            f"crnbank on {cores}, whole command:        {run.seconds:6.1f} s, "
+            f"{plain / run.seconds:.1f}× faster, peak {run.megabytes:.0f} MB"
         )
-    print(f"two cores against one: {times[1] / times[2]:.2f}×")
+    for spec, larger in SCALING:
+        one, two = (sweep(spec, larger, cores) for cores in (1, 2))
+        require(one.json["found"] == two.json["found"], "one core and two disagree")
+        print(
+            f"{spec} {larger}: {one.seconds:.1f} s on one core, {two.seconds:.1f} s on two, "
+            f"{one.seconds / two.seconds:.2f}×"
+        )
 
 
 if __name__ == "__main__":

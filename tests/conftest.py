@@ -3,6 +3,10 @@ import os
 import pytest
 from hypothesis import settings
 
+from crnbank import Catalogue
+from crnbank.workflow.reporter import Reporter
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -12,3 +16,22 @@ def own_cache(tmp_path_factory):
     """Tests neither read nor fill the user's cache."""
     os.environ["CRNBANK_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ.pop("CRNBANK_DB", None)
+
+
+@pytest.fixture
+def bank(tmp_path):
+    return Catalogue(tmp_path / "bank.db", progress=Notes())
+
+
+class Notes(Reporter):
+    def __init__(self):
+        self.said = []
+
+    def note(self, text):
+        self.said.append(text)
+
+
+@pytest.fixture
+def notes(bank):
+    """What `bank` has told the user."""
+    return bank._workspace.reporter.said

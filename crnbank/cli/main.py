@@ -1,5 +1,6 @@
 """The process: exit status, Ctrl-C, and errors without tracebacks."""
 
+import io
 import os
 import signal
 import sys
@@ -81,8 +82,8 @@ def main() -> NoReturn:
 def _run() -> int:
     from crnbank.cli.app import app
 
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # A network may begin with its arrow, which is no option.
     arguments = [f" {word}" if word.startswith("->") else word for word in sys.argv[1:]]
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from crnbank.kinetics.chain import build_chain, elimination_work
 from crnbank.kinetics.components import components_of
-from crnbank.kinetics.goals import CLOCK, FIRST_NODE, LOST, lay_out
+from crnbank.kinetics.goals import CLOCK, FAILS, FIRST_NODE, LOOPS, LOST, lay_out
 from crnbank.kinetics.krylov import AccuracyError, propagate
 from crnbank.kinetics.question import Question
 from crnbank.kinetics.stepping import Scheme, scheme, value_and_gradient
@@ -57,10 +57,8 @@ class Evaluator:
 
     def failing_cases(self) -> list[int]:
         """The cases in which, at any rates, some run does not come to a right ending."""
-        fails = self._layout.can_fail
-        if self.question.rules.ending == "terminal":
-            fails = fails | self._layout.can_loop
-        return list(map(int, np.flatnonzero(fails[self.question.case_goals])))
+        wrong = FAILS | LOOPS if self.question.rules.ending == "terminal" else FAILS
+        return sorted(set(self.question.start_cases[self._layout.risks & wrong > 0].tolist()))
 
     def by_case(self, rates: Rates) -> Floats:
         """The objective in each case, to 1e-8 (of the largest squared error, for `mse`)."""

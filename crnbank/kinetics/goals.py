@@ -19,6 +19,10 @@ SURE = 2
 """Runs that are right and stay so."""
 FIRST_NODE = 3
 
+# Risks, as bits: a run is lost or caught among states that are not all right; it never ends.
+FAILS = 1
+LOOPS = 2
+
 
 class Goals(NamedTuple):
     """Goal g is right where predicate `entries[g]` holds and `waypoints[g]` are met.
@@ -35,8 +39,7 @@ class Goals(NamedTuple):
 class Layout(NamedTuple):
     """For each node: its state, its goal, whether it is right, and where reactions lead.
 
-    For each start: its node. For each goal: whether some run can be lost or get caught among
-    states that are not all right (`can_fail`), or never reach a terminal state (`can_loop`).
+    For each start: its node, and the risks that runs from it face.
     """
 
     states: Indices
@@ -44,8 +47,7 @@ class Layout(NamedTuple):
     right: Flags
     targets: Unsigned
     starts: Indices
-    can_fail: Flags
-    can_loop: Flags
+    risks: Indices
 
 
 def lay_out(
@@ -61,8 +63,7 @@ def lay_out(
             right=np.zeros(room, dtype=np.bool_),
             targets=np.zeros((room, graph.successors.shape[1]), dtype=np.uint32),
             starts=np.zeros(len(graph.starts), dtype=np.int32),
-            can_fail=np.zeros(len(goals.entries), dtype=np.bool_),
-            can_loop=np.zeros(len(goals.entries), dtype=np.bool_),
+            risks=np.zeros(len(graph.starts), dtype=np.int32),
         )
         layout.right[SURE] = True
         size = _fill(graph.states, graph.successors, graph.starts, components, goals, prune, layout)
@@ -91,8 +92,8 @@ def _fill(
     """Returns the number of nodes, or −1 if out of room."""
     of_state, members, bounds = components
     code, entries, waypoints, start_bounds = goals
-    node_states, node_goals, node_right, targets, start_nodes, can_fail, can_loop = layout
-    node = np.empty(len(states), dtype=np.int32)
+    node_states, node_goals, node_right, targets, start_nodes, start_risks = layout
+    node, risks = np.empty((2, len(states)), dtype=np.int32)
     right = np.empty(len(states), dtype=np.bool_)
     seen = np.full(len(bounds), -1, dtype=np.int32)
     reached = np.empty(len(bounds), dtype=np.int32)
@@ -103,6 +104,7 @@ def _fill(
         for index in range(count - 1, -1, -1):
             component = reached[index]
             hope = doubt = moves = leaves = False
+            risk = 0
             for at in range(bounds[component], bounds[component + 1]):
                 state = members[at]
                 met = states[state, states.shape[1] - 1] == waypoints[goal]
@@ -113,33 +115,33 @@ def _fill(
                     target = successors[state, reaction]
                     moves |= target != DISABLED
                     if target < DISABLED:
-                        can_fail[goal] = doubt = leaves = True
+                        doubt = leaves = True
+                        risk |= FAILS
                     elif target >= 0 and of_state[target] != component:
                         leaves = True
+                        risk |= risks[target]
                         hope |= node[target] != LOST
                         doubt |= node[target] != SURE
-            can_fail[goal] |= doubt and not leaves
-            can_loop[goal] |= moves and not leaves
+            if not leaves:
+                risk = FAILS * doubt | LOOPS * moves
             is_open = (hope and doubt) or not prune
             if is_open and size + bounds[component + 1] - bounds[component] > len(targets):
                 return -1
             opened = size
             for at in range(bounds[component], bounds[component + 1]):
                 state = members[at]
+                risks[state] = risk
                 node[state] = size if is_open else SURE if hope else LOST
                 if is_open:
-                    node_states[size], node_goals[size], node_right[size] = (
-                        state,
-                        goal,
-                        right[state],
-                    )
+                    node_states[size], node_goals[size] = state, goal
+                    node_right[size] = right[state]
                     size += 1
             for source in range(opened, size):
                 for reaction in range(successors.shape[1]):
                     target = successors[node_states[source], reaction]
                     targets[source, reaction] = node[target] if target >= 0 else LOST
         for start in range(first, last):
-            can_fail[goal] |= starts[start] < 0
+            start_risks[start] = risks[starts[start]] if starts[start] >= 0 else FAILS
             start_nodes[start] = node[starts[start]] if starts[start] >= 0 else LOST
     return size
 

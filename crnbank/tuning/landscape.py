@@ -19,14 +19,15 @@ class Landscape:
         self.evaluator = evaluator
         self.scoring = evaluator.scoring
         self.size = len(evaluator.reactions)
-        self.low, self.high = np.log([self.scoring.min_rate, self.scoring.max_rate])
+        self.low, self.high = math.log(self.scoring.min_rate), math.log(self.scoring.max_rate)
 
     def point(self, rates: Rates) -> Floats:
         return np.array([math.log(self.scoring.bounded(rate)) for rate in rates])
 
     def rates(self, point: Floats) -> tuple[float, ...]:
         """Four digits, so that the printed rates are exactly those that were scored."""
-        rounded = (float(f"{math.exp(x):.4g}") for x in point)
+        bounds = {self.low: self.scoring.min_rate, self.high: self.scoring.max_rate}
+        rounded = (bounds.get(x) or float(f"{math.exp(x):.4g}") for x in point)
         return tuple(map(self.scoring.bounded, rounded))
 
     def height(self, point: Floats) -> float:

@@ -82,6 +82,8 @@ def _sample(
 
     walk: mcmc.Walk = checkpoint or mcmc.begin(log_density, start, rng)  # type: ignore[assignment]
     pause = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
-    while walk["iteration"] < stage.burn_in + stage.samples and time.monotonic() < pause:
+    while walk["iteration"] < stage.burn_in + stage.samples:
         mcmc.step(walk, log_density, landscape.low, landscape.high, stage.burn_in)
+        if time.monotonic() >= pause:
+            break
     return walk

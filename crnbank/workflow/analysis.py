@@ -1,7 +1,8 @@
 """Has the leaders analysed: validation score, robustness and expected time."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.catalogue.scores import Subject
 from crnbank.model.network import Network, parse_reactions
 from crnbank.model.outcomes import Analysed
@@ -17,9 +18,9 @@ def unanalysed(record: Record, settings: Settings) -> list[Subject]:
     if ids is None and settings.top is not None:
         ids = ranking.top_ids(settings.top)
     elif ids is None:
-        ids = [
-            key for size in ranking.sizes for key, _ in ranking.best_of(size, 2 * settings.leaders)
-        ]
+        # Chosen whatever K, so that a search with a smaller K finds nothing left to do.
+        whole = replace(ranking, steps=ANY_STEPS)
+        ids = [key for size in whole.sizes for key, _ in whole.best_of(size, 2 * settings.leaders)]
         ids += record.entries.added() if settings.task == "tune" else []
     states = settings.tuning_limits.max_states
     return record.scores.unanalysed(ids, ranking.steps, record.row.validation_digest, states)

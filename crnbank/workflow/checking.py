@@ -14,6 +14,7 @@ from crnbank.synthesis.decide import decide
 from crnbank.synthesis.engine import Verdict
 from crnbank.workflow.evaluation import announcing_compilation, note_absent_species
 from crnbank.workflow.results import CaseFailure, Check
+from crnbank.workflow.settings import Settings
 from crnbank.workflow.workspace import Workspace
 
 _ANY_STEPS = 10**15
@@ -65,7 +66,7 @@ def satisfaction(workspace: Workspace, spec: Spec, network: Network, steps: int 
 
 
 def check(workspace: Workspace, spec: Spec, network: Network, steps: int | None) -> Check:
-    result = satisfaction(workspace, spec, network, steps)
+    result = satisfaction(workspace, spec, network, Settings("tune").given({"K": steps}).K)
     try:
         with announcing_compilation(workspace):
             question = Question(spec.rules, spec.cases, workspace.limits)

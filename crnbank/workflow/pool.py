@@ -1,5 +1,6 @@
 """Workers for pure functions: a thread, joblib's processes, or a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -13,7 +14,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -151,10 +152,13 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         if (client := self.__dict__.pop("_client", None)) is not None:
-            client.close(timeout=1)
+            with suppress(OSError):
+                client.close(timeout=1)
+        logging.getLogger("distributed.client").removeFilter(_unsaid)
 
     @cached_property
     def _client(self) -> Any:
+        logging.getLogger("distributed.client").addFilter(_unsaid)
         try:
             client = self._distributed.Client(
                 self._address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -184,6 +188,11 @@ class ClusterPool(Pool):
                 f"Its workers need crnbank {__version__} installed. "
                 f"All finished work is kept: `crnbank resume` carries on"
             ) from None
+
+
+def _unsaid(_: logging.LogRecord) -> bool:
+    """Dask logs a traceback for each fault that `_explained` then puts into words."""
+    return False
 
 
 def _timed(

@@ -1,0 +1,68 @@
+"""Time the score of tuned majority networks on their 50 cases, against Storm."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import stormpy
+from measure import require
+
+from crnbank.formats.export import export
+from crnbank.formats.network_file import parse_network
+from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.kinetics.question import Question
+from crnbank.model.limits import DEFAULT_LIMITS
+
+NETWORKS = {
+    "classic, the paper's rates": "A + B ->{92.9} 2X; A + X ->{26.2} 2A; B + X ->{23.3} 2B",
+    "best of (3, 3)": "A + B ->{100} 2X; B + X ->{1.92} 2B; 2X ->{0.04858} 2A",
+    "best of (3, 4)": "A + B ->{100} 2X; A + X ->{0.1069} 2A; B + X ->{1.539} 2B; "
+    "2X ->{0.01968} A + X",
+}
+STORM_PRECISION = 1e-6
+
+
+def ours(spec, network):
+    """The median of 200 calls, each of which builds the state graph anew."""
+    question = Question(spec.rules, spec.cases, DEFAULT_LIMITS)
+    times = []
+    for _ in range(200):
+        began = time.perf_counter()
+        score = Evaluator(question, network.reactions, spec.scoring).value(network.rates)
+        times.append(time.perf_counter() - began)
+    return score, statistics.median(times)
+
+
+def storm(spec, network):
+    """Building and checking a model for each case; writing and parsing it is not timed."""
+    probabilities, seconds = [], 0.0
+    for case in spec.cases:
+        model = export(network, "prism", case=case, rules=spec.rules)
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "case.prism")).write_text(model)
+            program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+        properties = stormpy.parse_properties(model.rsplit("property:")[-1].strip(), program)
+        began = time.perf_counter()
+        chain = stormpy.build_model(program, properties)
+        values = stormpy.model_checking(chain, properties[0])
+        seconds += time.perf_counter() - began
+        probabilities.append(float(values[chain.initial_states[0]]))
+    return statistics.mean(probabilities), seconds
+
+
+def main():
+    spec = read_spec(BUILTIN["majority"])
+    for label, text in NETWORKS.items():
+        network = parse_network(text)
+        (score, seconds), (peer, peer_seconds) = ours(spec, network), storm(spec, network)
+        require(abs(score - peer) < STORM_PRECISION, f"the scores disagree: {score} and {peer}")
+        print(
+            f"{label}: {1000 * seconds:.2f} ms, Storm {peer_seconds:.2f} s, "
+            f"{peer_seconds / seconds:.0f}× faster; the scores differ by {abs(score - peer):.0e}"
+        )
+
+
+if __name__ == "__main__":
+    main()

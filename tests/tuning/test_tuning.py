@@ -1,0 +1,111 @@
+import itertools
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from crnbank.formats.network_file import parse_network
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.kinetics.question import Question
+from crnbank.model.limits import DEFAULT_LIMITS
+from crnbank.model.network import Network
+from crnbank.model.scoring import Scoring
+from crnbank.tuning import mcmc, run
+from crnbank.tuning.robustness import robustness
+from crnbank.tuning.stages import Stage
+from tests.samples import CLASSIC, builtin, reference_json
+
+BEST_KNOWN = [entry for entry in reference_json("scores.json") if "best known" in entry["label"]]
+LONG = Stage("gradient", "long", 1)
+
+
+def question(name, cases=slice(None)):
+    return Question(builtin(name).rules, builtin(name).cases[cases], DEFAULT_LIMITS)
+
+
+@pytest.mark.parametrize("entry", BEST_KNOWN, ids=lambda entry: f"{entry['spec']} {entry['label']}")
+def test_a_long_run_from_unit_rates_reaches_the_best_known_score(entry):
+    start = Network.with_unit_rates(parse_network(entry["network"]).reactions)
+    asked = question(entry["spec"])
+    tuned = run.tune(asked, start, Scoring(), LONG, seed=0)
+    assert tuned.score >= entry["score"] - 1e-5
+    assert tuned.untuned_score == pytest.approx(entry["score_with_unit_rates"], abs=1e-8)
+    assert tuned.score == Evaluator(asked, start.reactions, Scoring()).value(tuned.rates)
+
+
+@pytest.mark.parametrize("scoring", [Scoring("average"), Scoring("mse", output="A")], ids=str)
+def test_other_objectives_beat_a_grid_and_report_the_probability_too(scoring):
+    asked, start = question("majority", slice(25)), parse_network(CLASSIC)
+    tuned = run.tune(asked, start, scoring, LONG, seed=0)
+    objective = Evaluator(asked, start.reactions, scoring)
+    grid = itertools.product([0.01, 0.1, 1, 10, 100], repeat=3)
+    assert (
+        scoring.sign * tuned.value
+        >= max(scoring.sign * objective.value(rates) for rates in grid) - 1e-6
+    )
+    assert tuned.score == Evaluator(asked, start.reactions, Scoring()).value(tuned.rates)
+
+
+def test_rates_stay_within_odd_bounds():
+    scoring = Scoring(horizon=1.0, min_rate=0.123456, max_rate=0.234567)
+    start = Network(parse_network(CLASSIC).reactions, (0.2, 0.2, 0.2))
+    rates = run.tune(question("majority", slice(25)), start, scoring, LONG, seed=0).rates
+    assert max(rates) == scoring.max_rate
+    assert min(rates) >= scoring.min_rate
+
+
+def sample(log_density, start, low, high, burn_in, samples):
+    walk = mcmc.begin(log_density, np.array(start), np.random.default_rng(1))
+    for _ in range(burn_in + samples):
+        mcmc.step(walk, log_density, low, high, burn_in)
+    return np.array(walk["samples"])
+
+
+def test_the_sampler_recovers_a_correlated_normal():
+    mean, covariance = np.array([1.0, -2.0]), np.array([[0.04, 0.18], [0.18, 1.0]])
+    precision = np.linalg.inv(covariance)
+    samples = sample(
+        lambda x: -(x - mean) @ precision @ (x - mean) / 2, [5.0, 5.0], -10, 10, 1500, 15000
+    )
+    assert samples.mean(axis=0) == pytest.approx(mean, abs=0.08)
+    assert np.cov(samples.T) == pytest.approx(covariance, rel=0.12)
+
+
+def test_the_sampler_recovers_a_density_that_leans_on_its_bound():
+    samples = sample(lambda x: -2 * x[0], [1.0], 0, 3, 500, 15000)
+    assert stats.kstest(samples[::15, 0], stats.truncexpon(6, scale=0.5).cdf).pvalue > 0.01
+
+
+def test_a_chain_that_is_saved_and_carried_on_ends_the_same(monkeypatch):
+    arguments = (
+        question("majority", slice(10)),
+        parse_network(CLASSIC),
+        Scoring(),
+        Stage("mcmc", "long", 1, 1, 30, 30),
+        7,
+    )
+    whole = run.tune(*arguments)
+    monkeypatch.setattr(run, "_SECONDS_BETWEEN_CHECKPOINTS", 0.0)
+    result, pauses = run.tune(*arguments), 0
+    while isinstance(result, dict):
+        result, pauses = run.tune(*arguments, json.loads(json.dumps(result))), pauses + 1
+    assert pauses == 59
+    assert result == whole
+    assert whole.score > whole.untuned_score
+    assert all(0.01 <= low < high <= 100 for low, high in whole.rate_ranges)
+    assert run.tune(*arguments[:-1], 8) != result
+
+
+def test_robustness_is_the_worst_of_halving_and_doubling():
+    network = parse_network(
+        "A + B ->{100} 2X; B + X ->{1.92} 2B; 2X ->{0.05} 2A; 2X ->{1e-6} A + B"
+    )
+    scorer = Evaluator(question("majority", slice(25)), network.reactions, Scoring())
+    found = robustness(scorer, scorer, network.rates)
+    grid = itertools.product([0.5, 1, 2], repeat=4)
+    assert found.robust_score == pytest.approx(
+        min(scorer.value(np.multiply(network.rates, by)) for by in grid)
+    )
+    assert found.halved_scores[1] == scorer.value([100, 0.96, 0.05, 1e-6])
+    assert found.switched_off == [False, False, False, True]
