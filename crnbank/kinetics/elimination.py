@@ -143,6 +143,9 @@ def _substitute(
             work[later[entry]] += lower[entry] * value
     for row in range(first + size - 1, first - 1, -1):
         value = work[row] * inverse[row]
-        for entry in range(starts[row], starts[row + 1]):
+        # As a `for` loop this is compiled to gather instructions, which are several times slower.
+        entry = np.uint64(starts[row + 1])
+        while entry > starts[row]:
+            entry -= np.uint64(1)
             value += upper[entry] * work[later[entry]]
         work[row] = value
