@@ -12,10 +12,11 @@ import matplotlib
 import matplotlib.style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from crnbank.model.errors import InputError
-from crnbank.model.network import Network, rate_text
+from crnbank.model.network import Network, Reaction, rate_text
 from crnbank.model.problem import Size
 from crnbank.report.wording import plural
 
@@ -26,13 +27,12 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY, "black")
 GREY, SHADE = "#b3b3b3", "#ececec"
 MARKERS = "os^Dv"
-WIDTH = 7.0
-"""In inches: the text width of a two-column journal page."""
+# In inches: the text width of a journal page, and enough for one panel.
+_WIDTH, _NARROW = 7.0, 4.2
 
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
-    "figure.titlesize": 9,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "legend.fontsize": 8,
@@ -53,7 +53,7 @@ _METADATA: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
-_LETTERS_AN_INCH = 13
+_LETTERS_AN_INCH, _BOLD_LETTERS_AN_INCH = 15.5, 10.5
 _LINE = 0.16
 
 
@@ -72,14 +72,19 @@ def styled() -> Iterator[None]:
         yield
 
 
-def picture(height: float, title: str, lines: Sequence[str] = (), width: float = WIDTH) -> Figure:
+def picture(height: float, title: str, lines: Sequence[str] = (), columns: int = 2) -> Figure:
     """`height` is for the axes; the title and the `lines` below it add to it."""
+    width = _WIDTH if columns > 1 else _NARROW
+    heading = textwrap.wrap(title, int(width * _BOLD_LETTERS_AN_INCH), max_lines=2)
     letters = int(width * _LETTERS_AN_INCH)
-    wrapped = [
-        part for line in (title, *lines) for part in textwrap.wrap(line, letters, max_lines=4)
-    ]
-    figure = Picture((width, height + _LINE * len(wrapped)), layout="constrained")
-    figure.suptitle("\n".join(wrapped), linespacing=1.4)
+    small = [part for line in lines for part in textwrap.wrap(line, letters, max_lines=4)]
+    margin, above = 0.06, _LINE * len(heading) + 0.04
+    whole = height + margin + above + _LINE * len(small) + margin * bool(small)
+    layout = ConstrainedLayoutEngine(rect=(0, 0, 1, height / whole), wspace=0.04, hspace=0.06)
+    figure = Picture((width, whole), layout=layout)
+    figure.suptitle("\n".join(heading), y=1 - margin / whole, size=10, weight="bold")
+    top = 1 - (margin + above) / whole
+    figure.text(0.5, top, "\n".join(small), size=8, ha="center", va="top", linespacing=1.4)
     return figure
 
 
@@ -111,9 +116,13 @@ def size_name(size: Size) -> str:
     return f"{size.species} species, {plural(size.reactions, 'reaction')}"
 
 
-def reaction_lines(network: Network) -> list[str]:
+def reaction_text(reaction: Reaction) -> str:
+    return " → ".join(" + ".join(side) or "∅" for side in reaction)
+
+
+def network_line(network: Network) -> str:
     """Each reaction with its rate. No-break spaces keep one from being split over two lines."""
-    return [
-        f"{reaction.text('→')} ({rate_text(rate, 3)})".replace(" ", "\N{NO-BREAK SPACE}")
+    return ";  ".join(
+        f"{reaction_text(reaction)} ({rate_text(rate, 3)})".replace(" ", "\N{NO-BREAK SPACE}")
         for reaction, rate in zip(network.reactions, network.rates, strict=True)
-    ]
+    )

@@ -52,7 +52,7 @@ def _of_a_network(
 ) -> Figure:
     subject = charts_network.portrayed(workspace, spec, network, options)
     title = subject.spec.name + (f": network {subject.network_id}" if subject.network_id else "")
-    reactions = ";   ".join(canvas.reaction_lines(subject.network))
+    reactions = canvas.network_line(subject.network)
     if name == "time":
         times = charts_network.times(workspace, subject)
         capped = subject.spec.rules.cap is not None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,12 +21,21 @@ Panels = Mapping[str, Sequence[Point]]
 
 _MOST_LISTED = 32
 _MOST_CELLS = 100_000
-_SERIES = ((canvas.ORANGE, "s"), (canvas.BLUE, "o"))
+_MOST_NUMBERED = 8
+_SERIES: tuple[dict[str, Any], ...] = (
+    {"color": canvas.ORANGE, "marker": "s", "ms": 6},
+    {"color": canvas.BLUE, "marker": "o"},
+)
 _OUTLINES: dict[Role, tuple[str, str]] = {
     "validation": ("validation cases", ":"),
     "spec": ("the spec's cases", "-"),
 }
-_NO_CASE = {"facecolor": "white", "edgecolor": canvas.GREY, "hatch": "////", "linewidth": 0}
+_NO_CASE: dict[str, Any] = {
+    "facecolor": "white",
+    "edgecolor": canvas.GREY,
+    "hatch": "////",
+    "linewidth": 0,
+}
 
 
 def response_figure(panels: Panels, horizon: float, title: str, lines: Sequence[str]) -> Figure:
@@ -60,7 +70,7 @@ def _with_scores(heading: str, points: Sequence[Point]) -> str:
     scores = []
     for role, name in (("spec", "score"), ("validation", "validation")):
         if pairs := [(p.probability, p.case.weight) for p in points if p.role == role]:
-            scores.append(f"{name} {fmean(*zip(*pairs, strict=True)):.3f}")
+            scores.append(f"{name} {fmean(*zip(*pairs, strict=True)):.4f}")
     return f"{heading}\n{', '.join(scores)}"
 
 
@@ -78,9 +88,8 @@ def _cells(points: Sequence[Point], *names: str) -> dict[tuple[int, ...], tuple[
 def _maps(
     panels: Panels, values: dict[str, list[int]], measure: str, title: str, lines: Sequence[str]
 ) -> Figure:
-    heading = max(heading.count("\n") + 1 for heading in panels)
-    width = canvas.WIDTH if len(panels) > 1 else 4.6
-    figure = canvas.picture(3.5 + 0.15 * heading, title, lines, width)
+    heading = max(name.count("\n") + 1 for name in panels)
+    figure = canvas.picture(3.65 + 0.15 * heading, title, lines, columns=len(panels))
     row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, points) in zip(row, panels.items(), strict=True):
         cells = _cells(points, *values)
@@ -110,31 +119,28 @@ def _draw_map(
     for (x, y), (role, probability) in cells.items():
         grid[rows[y], columns[x]] = probability
         regions[role].add((columns[x], rows[y]))
+        if max(grid.shape) <= _MOST_NUMBERED:
+            middle, ink = (
+                (columns[x] + 0.5, rows[y] + 0.5),
+                "white" if probability < 0.5 else "black",
+            )
+            axes.text(*middle, f"{probability:.2f}", ha="center", va="center", size=7, color=ink)
     if len(cells) < grid.size:
         axes.add_patch(Rectangle((0, 0), len(columns), len(rows), zorder=0, **_NO_CASE))
     # As an image the cells have no seams between them in PDF and SVG viewers.
     mesh = axes.pcolormesh(grid, cmap="viridis", vmin=0, vmax=1, rasterized=True)
     for role, (_, style) in _OUTLINES.items():
         edges = _border(regions[role])
-        axes.add_collection(
-            LineCollection(edges, colors="white", lw=2.8, clip_on=False, capstyle="projecting")
-        )
-        axes.add_collection(
-            LineCollection(
-                edges,
-                colors="black",
-                lw=1.3,
-                ls=style,
-                clip_on=False,
-                capstyle="projecting" if style == "-" else "butt",
-            )
-        )
+        for colour, width, dashes in (("white", 2.6, "-"), ("black", 1.3, style)):
+            outline = LineCollection(edges, colors=colour, lw=width, ls=dashes, clip_on=False)
+            outline.set_capstyle("projecting" if dashes == "-" else "butt")
+            axes.add_collection(outline)
     for axis, (name, numbers) in zip((axes.xaxis, axes.yaxis), values.items(), strict=True):
         most = 30 // (1 + max(len(str(number)) for number in numbers))
         places = range(0, len(numbers), -(-len(numbers) // most))
         axis.set_ticks([at + 0.5 for at in places], [str(numbers[at]) for at in places])
         axis.set_label_text(name)
-    axes.set(xlim=(0, len(columns)), ylim=(0, len(rows)), box_aspect=1)
+    axes.set(xlim=(0, len(columns)), ylim=(0, len(rows)))
     axes.spines[:].set_visible(False)
     return mesh
 
@@ -152,10 +158,10 @@ def _curves(panels: Panels, name: str, measure: str, title: str, lines: Sequence
     figure = canvas.picture(3.5, title, lines)
     axes = figure.subplots()
     keys: list[Line2D | Patch] = []
-    for (heading, points), (colour, marker) in zip(panels.items(), _SERIES, strict=False):
+    for (heading, points), stroke in zip(panels.items(), _SERIES, strict=False):
         cells = _cells(points, name)
         x, y = [place[0] for place in cells], [mean for _, mean in cells.values()]
-        keys += axes.plot(x, y, color=colour, marker=marker, label=heading)
+        keys += axes.plot(x, y, label=heading, **stroke)
     middles = np.convolve([2 * x[0] - x[1], *x, 2 * x[-1] - x[-2]], (0.5, 0.5), "valid")
     inside = [role == "spec" for role, _ in cells.values()]
     keys.append(
@@ -183,16 +189,9 @@ def _list(panels: Panels, measure: str, title: str, lines: Sequence[str]) -> Fig
         lines = [*lines, f"The {len(places)} least likely of {len(last):,} cases."]
     figure = canvas.picture(1.3 + 0.2 * len(places), title, lines)
     axes = figure.subplots()
-    for (heading, points), (colour, marker) in zip(panels.items(), _SERIES, strict=False):
+    for (heading, points), stroke in zip(panels.items(), _SERIES, strict=False):
         x = [points[at].probability for at in places]
-        axes.plot(
-            x,
-            range(len(places)),
-            marker,
-            color=colour,
-            label=heading,
-            markersize=6 if marker == "s" else 5,
-        )
+        axes.plot(x, range(len(places)), ls="", label=heading, **stroke)
     names = [_case_name(last[at]) for at in places]
     axes.set_yticks(range(len(places)), names)
     axes.set(xlabel=measure, xlim=(-0.02, 1.02), ylim=(len(places) - 0.5, -0.5))

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from crnbank.formats.saving import write_file
 from crnbank.model.errors import CrnbankError
-from crnbank.model.network import rate_text
+from crnbank.model.network import Reaction, parse_reaction, rate_text
 from crnbank.model.version import __version__
 from crnbank.model.witness import Run
 from crnbank.report import canvas, wording
@@ -68,7 +68,11 @@ def report(
         lstrip_blocks=True,
     )
     environment.globals |= {"wording": wording, "duration": duration, "rate_text": rate_text}
-    environment.filters |= {"arrows": _arrows, "recorded": _recorded, "stretches": _stretches}
+    environment.filters |= {
+        "pretty": canvas.reaction_text,
+        "recorded": _recorded,
+        "stretches": _stretches,
+    }
     page = environment.get_template("report.html").render(
         chapters=chapters, catalogue=workspace.path.name, version=__version__
     )
@@ -103,22 +107,21 @@ def _chapter(
 
 
 def _checked(workspace: Workspace, overview: charts.Overview, row: Details) -> Check | None:
+    """For its wrong run. A network with a verdict was scored, so it is quick to explore."""
+    if row.always_right is not False:
+        return None
     try:
         return check(Workspace(workspace.path, workspace.limits), overview.spec, row.network, None)
     except CrnbankError:
         return None
 
 
-def _arrows(text: str) -> str:
-    return text.replace("->", "→")
-
-
-def _stretches(run: Run) -> Iterator[tuple[str, int, dict[str, int]]]:
+def _stretches(run: Run) -> Iterator[tuple[Reaction, int, dict[str, int]]]:
     """Each reaction, how many times in a row it fires, and the state after that."""
     at = 0
     for reaction, firings in groupby(run.reactions):
         at += (repeats := len(list(firings)))
-        yield reaction, repeats, run.states[at]
+        yield parse_reaction(reaction), repeats, run.states[at]
 
 
 def _recorded(run: RunRecord) -> dict[str, Any]:

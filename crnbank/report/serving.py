@@ -1,11 +1,13 @@
 """The catalogue in Datasette: read-only, and on loopback only."""
 
+import gc
+import html
 import os
 import socket
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from crnbank.model.errors import CrnbankError, InputError, optional_module
 _HOST = "127.0.0.1"
 _DATABASE = "catalogue"
 _BOOKKEEPING = ("alembic_version", "candidates", "checkpoints", "problems", "shards")
+_STYLE = "data:text/css,td.col-reactions,td.col-rates{white-space:pre!important}"
 _SETTINGS = {"allow_download": False, "suggest_facets": False, "sql_time_limit_ms": 20_000}
 
 
@@ -23,9 +26,12 @@ _SETTINGS = {"allow_download": False, "suggest_facets": False, "sql_time_limit_m
 def serving(path: Path, port: int) -> Iterator[str]:
     """Serve from a thread, and give the address. Port 0 is any free one."""
     existing_revision(path)
-    datasette, uvicorn = (
-        optional_module(name, "serve", "`crnbank serve`") for name in ("datasette.app", "uvicorn")
+    datasette, failures, uvicorn = (
+        optional_module(name, "serve", "`crnbank serve`")
+        for name in ("datasette.app", "datasette.handle_exception", "uvicorn")
     )
+    # Where it finds Rich, Datasette prints pages of traceback for every mistyped address.
+    vars(failures)["rich"] = None
     connections: list[sqlite3.Connection] = []
 
     def connected(write: bool = False) -> sqlite3.Connection:
@@ -51,8 +57,13 @@ def serving(path: Path, port: int) -> Iterator[str]:
                     connection.interrupt()
                 thread.join(0.02)
             site.executor.shutdown()
+            # The last connection to close removes the log files, unless a failed query's cursor
+            # lingers or it was interrupted. So a fresh one closes last.
+            gc.collect()
             for connection in connections:
                 connection.close()
+            with suppress(CrnbankError):
+                existing_revision(path)
 
 
 def _listening(port: int) -> socket.socket:
@@ -68,19 +79,22 @@ def _listening(port: int) -> socket.socket:
 
 
 def _metadata(path: Path) -> dict[str, Any]:
-    queries = {
-        name: {"title": text.splitlines()[0].removeprefix("-- "), "sql": text.partition("\n")[2]}
-        for name, text in example_queries().items()
-    }
     tables: dict[str, Any] = {name: {"hidden": True} for name in _BOOKKEEPING}
     with closing(connect(path, write=False)) as connection:
+        taken = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
         for view in ("results", "ranking"):
             columns = connection.execute("SELECT name FROM pragma_table_info(?)", (view,))
             tables[view] = {"sortable_columns": [name for (name,) in columns], "sort_desc": "score"}
+    queries = {}
+    for name, text in example_queries().items():
+        comment, _, sql = text.partition("\n")
+        # Queries and tables share their addresses, and a query would hide the table.
+        address = f"{name}_query" if name in taken else name
+        queries[address] = {"title": comment.removeprefix("-- "), "sql": sql}
     description = (
-        f"The crnbank catalogue {path.name}, read-only. The view “results” has a row for each "
-        "network that satisfies a spec. Add .json or .csv to the address of a table or query "
-        "for its data."
+        f"<p>The crnbank catalogue {html.escape(path.name)}, read-only. Start with "
+        f'<a href="/{_DATABASE}/results">results</a>, a row for each satisfying network. '
+        "Add .json or .csv to the address of a table or query for its data.</p>"
     )
-    about = {"description": description, "queries": queries, "tables": tables}
-    return {"title": "crnbank", "databases": {_DATABASE: about}}
+    about = {"description_html": description, "queries": queries, "tables": tables}
+    return {"title": "crnbank", "extra_css_urls": [_STYLE], "databases": {_DATABASE: about}}

@@ -2,59 +2,71 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from crnbank.report import canvas
-from crnbank.workflow.charts_network import Times
+from crnbank.workflow.charts_network import Curves, Times
+
+# Curves often coincide, and each must still show through the next.
+_STROKES: tuple[dict[str, Any], ...] = (
+    {"color": canvas.BLUE, "marker": "o", "ms": 7, "mfc": "white"},
+    {"color": canvas.ORANGE, "marker": "s", "ls": "--"},
+    {"color": canvas.GREEN, "marker": "^", "ls": ":"},
+)
 
 
 def time_figure(times: Times, capped: bool, title: str, lines: Sequence[str]) -> Figure:
-    """An infinite time is a mark in a band above the curves, with a row for each mixture."""
+    """Infinite times are marks in a band of their own, above the curves."""
+    versions = times.curves
     values = [
-        time for curves in times.curves.values() for one in curves.values() for time in one.values()
+        time for one in versions.values() for curve in one.values() for time in curve.values()
     ]
     finite = [time for time in values if time is not None]
-    figure = canvas.picture(3.1, title, lines, canvas.WIDTH if len(times.curves) > 1 else 4.6)
-    row = figure.subplots(1, len(times.curves), sharex=True, sharey=True, squeeze=False)[0]
-    for axes, (version, curves) in zip(row, times.curves.items(), strict=True):
-        keys: list[Line2D] = []
-        for at, (mixture, curve) in enumerate(curves.items()):
-            colour, marker = canvas.COLOURS[at], canvas.MARKERS[at]
-            y = [math.nan if time is None else time for time in curve.values()]
-            keys += axes.plot(list(curve), y, color=colour, marker=marker, label=mixture)
-            endless = [molecules for molecules, time in curve.items() if time is None]
-            band = axes.get_xaxis_transform()
-            heights = [0.96 - 0.045 * at] * len(endless)
-            axes.plot(endless, heights, marker, color=colour, mfc="white", transform=band)
-        if None in values:
-            axes.add_artist(
-                Rectangle(
-                    (0, 0.83), 1, 0.17, transform=axes.transAxes, color=canvas.SHADE, zorder=0.6
-                )
-            )
-        axes.set(title=version, xlabel="molecules, n", xlim=(0, 1.04 * max(curve)))
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        axes.grid(axis="y")
-    first = row[0]
-    first.set_ylabel("parallel time: n × expected time")
-    headroom = 0.3 if None in values else 0.05
-    if not finite:
-        first.set(ylim=(0, 1), yticks=[0.915], yticklabels=["∞"])
-    elif min(finite) > 0:
-        spread = max(max(finite) / min(finite), 2)
-        first.set(
-            yscale="log", ylim=(min(finite) / spread**0.05, min(finite) * spread ** (1 + headroom))
-        )
-        canvas.label_plainly(first.yaxis)
-    else:
-        highest = max(finite) or 1
-        first.set_ylim(-0.03 * highest, (1 + headroom) * highest)
+    parts = [(_draw_infinite, 0.5)] * (None in values) + [(_draw_finite, 2.1)] * bool(finite)
     if None in values:
-        label = f"infinite: some runs never end{' or pass the cap' * capped}"
-        keys.append(Line2D([], [], color="black", marker="o", mfc="white", ls="", label=label))
-    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys) if len(row) > 1 else 3)
+        lines = [*lines, f"The time is ∞ where some runs {'pass the cap or ' * capped}never end."]
+    heights = [height for _, height in parts]
+    figure = canvas.picture(1 + sum(heights), title, lines, columns=len(versions))
+    grid = figure.subplots(
+        len(parts), len(versions), sharex=True, sharey="row", squeeze=False, height_ratios=heights
+    )
+    for column, (version, curves) in zip(grid.T, versions.items(), strict=True):
+        for axes, (draw, _) in zip(column, parts, strict=True):
+            draw(axes, curves)
+        column[0].set_title(version)
+        largest = max(max(curve) for curve in curves.values())
+        column[-1].set(xlabel="molecules, n", xlim=(0, 1.04 * largest))
+        column[-1].xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    labelled = grid[-1, 0]
+    labelled.set_ylabel("parallel time (n × expected time)" if finite else "time")
+    if finite and min(finite) > 0:
+        margin = max(max(finite) / min(finite), 2) ** 0.06
+        labelled.set(yscale="log", ylim=(min(finite) / margin, max(finite) * margin))
+        canvas.label_plainly(labelled.yaxis)
+    keys = [
+        Line2D([], [], label=name, **stroke) for name, stroke in zip(curves, _STROKES, strict=False)
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys))
     return figure
+
+
+def _draw_finite(axes: Axes, curves: Curves) -> None:
+    for curve, stroke in zip(curves.values(), _STROKES, strict=False):
+        axes.plot(
+            list(curve), [math.nan if time is None else time for time in curve.values()], **stroke
+        )
+    axes.grid(axis="y")
+
+
+def _draw_infinite(axes: Axes, curves: Curves) -> None:
+    for row, (curve, stroke) in enumerate(zip(curves.values(), _STROKES, strict=False)):
+        endless = [molecules for molecules, time in curve.items() if time is None]
+        (marks,) = axes.plot(endless, [row] * len(endless), **stroke)
+        marks.set_linestyle("")
+    axes.set(ylim=(len(curves) - 0.3, -0.7), facecolor=canvas.SHADE)
+    axes.set_yticks([(len(curves) - 1) / 2], ["∞"], size=12)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
+from crnbank.catalogue import specs
 from crnbank.catalogue.store import reading
 from crnbank.model.errors import CrnbankError, InputError, LimitError
 from crnbank.model.initial import satisfying_states
@@ -17,6 +18,8 @@ from crnbank.workflow.settings import Settings
 from crnbank.workflow.workspace import NetworkLike, SpecLike, Workspace, as_id
 
 Role = Literal["spec", "validation", "surrounding"]
+Curves = dict[str, dict[int, float | None]]
+"""For each mixture of inputs, the parallel time by molecule count. None is infinite."""
 
 _PERCENTAGES = (10, 60, 90)
 _MOST_MOLECULES = 100
@@ -58,9 +61,9 @@ class Response(NamedTuple):
 
 
 class Times(NamedTuple):
-    """For each version and mixture, the parallel time by molecule count; None is infinite."""
+    """The curves of each version of a network."""
 
-    curves: dict[str, dict[str, dict[int, float | None]]]
+    curves: dict[str, Curves]
     notes: list[str]
 
 
@@ -85,7 +88,7 @@ def portrayed(
         else:
             row = stored_spec(workspace, store, source)
         if network is not None and network_id is None:
-            return portrayed(workspace, row.name, network, options)
+            return portrayed(workspace, specs.load(row), network, options)
         record = Record.for_reading(store, row, settings)
         ranking = record.ranking(settings)
         rows = ranking.top(1) if network_id is None else ranking.rows([network_id])
@@ -155,11 +158,11 @@ def times(workspace: Workspace, subject: Portrayed) -> Times:
             try:
                 with announcing_compilation(workspace):
                     ends = termination(whole, list(starts.values()), cap=cap, limits=limits)
-            except LimitError:
-                beyond = f"n = {molecules} has over {limits.max_states:,} states"
+            except CrnbankError as error:
+                beyond = f"n = {molecules:,} is too large to solve for a figure"
                 if total == min(totals):
-                    raise LimitError(f"{beyond}; --max-tuned-states raises the limit") from None
-                result.notes.append(f"The curves end where they do as {beyond}.")
+                    raise LimitError(f"{beyond}; --max-tuned-states raises the limit") from error
+                result.notes.append(f"The curves end early: {beyond}.")
                 return result
             for mixture, end in zip(starts, ends, strict=True):
                 result.curves[version].setdefault(mixture, {})[molecules] = end.parallel_time
