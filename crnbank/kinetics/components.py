@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.states.graph import StateGraph
-from crnbank.states.jit import Indices, Ints, jit
+from crnbank.states.jit import Indices, Ints, inner, jit
 
 _LEAF = 6
 
@@ -98,7 +98,7 @@ def _dissect(states: Ints, successors: Indices, members: Indices, bounds: Indice
                 position[spare[at]] = at
 
 
-@jit
+@inner
 def _cut(
     states: Ints,
     successors: Indices,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.kinetics.chain import Chain
-from crnbank.states.jit import Floats, Unsigned, jit
+from crnbank.states.jit import Floats, Unsigned, inner, jit
 
 _LONG_ROW = 24  # entries from which dense sums pay
 
@@ -126,7 +126,7 @@ def solve_transposed(
             out[node] = work[row + node - first]
 
 
-@jit
+@inner
 def _substitute(
     starts: Unsigned,
     later: Unsigned,

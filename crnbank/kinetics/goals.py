@@ -7,7 +7,7 @@ import numpy as np
 from crnbank.kinetics.components import Components
 from crnbank.model.limits import Limits
 from crnbank.states.graph import DISABLED, StateGraph
-from crnbank.states.jit import Flags, Indices, Ints, Unsigned, jit
+from crnbank.states.jit import Flags, Indices, Ints, Unsigned, inner, jit
 from crnbank.states.program import holds
 
 # The first nodes of every layout are absorbing and stand for no one state.
@@ -146,7 +146,7 @@ def _fill(
     return size
 
 
-@jit
+@inner
 def _reach(
     successors: Indices,
     starts: Indices,

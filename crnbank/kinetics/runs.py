@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from crnbank.kinetics.components import components_of
+from crnbank.kinetics.reachability import can_reach, in_closed_component
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reactions, species_of
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Rules
 from crnbank.model.witness import Run
 from crnbank.states.graph import DISABLED, OVER_CAP, StateGraph, explore
-from crnbank.states.jit import Flags
 
 _LOST_TO = {True: "passes the cap", False: "breaks the 'always' condition"}
 
@@ -61,14 +61,20 @@ def shortest_runs(
     good = graph.where(path.final) & met
     terminal = (graph.successors == DISABLED).all(axis=1)
     lost = (graph.successors < DISABLED).any(axis=1)
-    ends_right = good & terminal if rules.ending == "terminal" else ~_can_reach(graph, ~good | lost)
+    ends_right = (
+        good & terminal
+        if rules.ending == "terminal"
+        else ~can_reach(graph.successors, ~good | lost)
+    )
     right = next((tree.run_to(int(at), "ends right") for at in np.flatnonzero(ends_right)), None)
     for start, index in zip(starts, graph.starts, strict=True):
         if index < 0:
             counts = {name: start.get(name, 0) for name in species}
             return right, Run([counts], [], _LOST_TO[index == OVER_CAP])
     wrong = []
-    for state in map(int, np.flatnonzero(_in_closed_component(graph) & ~ends_right)[:1]):
+    for state in map(
+        int, np.flatnonzero(in_closed_component(graph, components_of(graph)) & ~ends_right)[:1]
+    ):
         if not terminal[state]:
             outcome = "never terminates" if rules.ending == "terminal" else "never settles right"
         else:
@@ -80,20 +86,3 @@ def shortest_runs(
         outcome = _LOST_TO[graph.successors[state, reaction] == OVER_CAP]
         wrong.append(tree.run_to(int(state), outcome, int(reaction)))
     return right, min(wrong, key=lambda run: len(run.reactions), default=None)
-
-
-def _can_reach(graph: StateGraph, goal: Flags) -> Flags:
-    of_state, members, _ = components_of(graph)
-    reaches = np.zeros(len(goal), dtype=np.bool_)
-    for state in members:
-        targets = graph.successors[state]
-        reaches[of_state[state]] |= goal[state] or reaches[of_state[targets[targets >= 0]]].any()
-    return reaches[of_state]
-
-
-def _in_closed_component(graph: StateGraph) -> Flags:
-    of_state, targets = components_of(graph).of_state, graph.successors
-    leaves = (targets != DISABLED) & (
-        (targets < 0) | (of_state[targets.clip(0)] != of_state[:, None])
-    )
-    return ~np.isin(of_state, of_state[leaves.any(axis=1)])

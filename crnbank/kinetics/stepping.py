@@ -7,7 +7,7 @@ import numpy as np
 
 from crnbank.kinetics.chain import Chain
 from crnbank.kinetics.elimination import factor, solve, solve_transposed
-from crnbank.states.jit import Floats, jit
+from crnbank.states.jit import Floats, inner, jit
 
 
 class Scheme(NamedTuple):
@@ -67,7 +67,7 @@ def value_and_gradient(
     return total, gradient
 
 
-@jit
+@inner
 def _add_flux(chain: Chain, mass: Floats, values: Floats, gradient: Floats) -> None:
     """Add mass · ∂Q/∂rate · values for each rate."""
     targets, ways = chain[:2]

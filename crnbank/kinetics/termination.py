@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from crnbank.kinetics.components import Components, components_of
+from crnbank.kinetics.components import components_of
 from crnbank.kinetics.elimination import factor, solve
 from crnbank.kinetics.experiment import check_start, firing, whole_chain
 from crnbank.kinetics.goals import FIRST_NODE
 from crnbank.kinetics.krylov import AccuracyError
+from crnbank.kinetics.reachability import can_reach, in_closed_component
 from crnbank.model.errors import LimitError
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Network, Reactions, species_of
 from crnbank.model.results import Termination
 from crnbank.states.graph import DISABLED, OVER_CAP, StateGraph, explore
-from crnbank.states.jit import Flags, Floats, Indices
+from crnbank.states.jit import Flags, Floats
 
 # A pivot's inverse is a time. Past this one, what underflowed beside it could have mattered.
 _LONGEST = 1e280
@@ -46,9 +47,9 @@ def termination(
     graph = _graph(reactions, starts, cap, limits)
     components = components_of(graph)
     terminal = np.all(graph.successors == DISABLED, axis=1)
-    closed = _in_closed_component(graph, components)
+    closed = in_closed_component(graph, components)
     overflows = graph.successors == OVER_CAP
-    uncertain = _can_reach(graph.successors, (closed & ~terminal) | overflows.any(axis=1))
+    uncertain = can_reach(graph.successors, (closed & ~terminal) | overflows.any(axis=1))
     if (closed & ~terminal).any():
         graph = _made_absorbing(graph, closed & ~terminal)
         components = components_of(graph)
@@ -107,31 +108,8 @@ def _graph(
         raise
 
 
-def _in_closed_component(graph: StateGraph, components: Components) -> Flags:
-    """The states of components that no run leaves: terminal states and endless loops."""
-    own = components.of_state
-    elsewhere = own[graph.successors.clip(0)] != own[:, None]
-    exits = np.where(graph.successors >= 0, elsewhere, graph.successors != DISABLED)
-    closed = np.ones(len(components.bounds), dtype=np.bool_)
-    closed[own[exits.any(axis=1)]] = False
-    return closed[own]
-
-
 def _made_absorbing(graph: StateGraph, states: Flags) -> StateGraph:
     """What a run does within an endless loop does not matter, so it need not be factored."""
     successors = graph.successors.copy()
     successors[states] = np.flatnonzero(states)[:, None]
     return replace(graph, successors=successors)
-
-
-def _can_reach(successors: Indices, wanted: Flags) -> Flags:
-    if not wanted.any():
-        return wanted
-    # Most chains return above, and are solved in less time than this import takes.
-    from scipy.sparse import csgraph, csr_array
-
-    sources, reactions = np.nonzero(successors >= 0)
-    edges = (successors[sources, reactions], sources.astype(np.int32))
-    backwards = csr_array((np.ones(len(sources)), edges), shape=(len(wanted), len(wanted)))
-    distances = csgraph.dijkstra(backwards, indices=np.flatnonzero(wanted), min_only=True)
-    return np.isfinite(distances)

@@ -101,7 +101,7 @@ def _search(
     for start in range(len(rows)):
         for column in range(width + 1):
             state[column] = rows[start, column]
-        indices[start] = _enter(state, cap, code, entries, states, slots, size)
+        indices[start] = arrive(state, cap, code, entries, states, slots, size)
         size += indices[start] == size
         if size > room:
             return -1
@@ -113,7 +113,7 @@ def _search(
                 enabled &= states[source, column] >= needs[reaction, column]
                 state[column] = states[source, column] + changes[reaction, column]
             state[width] = states[source, width]
-            target = _enter(state, cap, code, entries, states, slots, size) if enabled else DISABLED
+            target = arrive(state, cap, code, entries, states, slots, size) if enabled else DISABLED
             successors[source, reaction] = target
             size += target == size
             if size > room:
@@ -123,7 +123,7 @@ def _search(
 
 
 @inline
-def _enter(
+def arrive(
     state: Ints, cap: int, code: Ints, entries: Ints, states: Ints, slots: Indices, size: int
 ) -> int:
     """The index of `state`, which is stored at `size` if new, or why the run is lost."""

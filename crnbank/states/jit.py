@@ -18,6 +18,9 @@ Unsigned = NDArray[np.uint32]  # indexing with these needs no check for negative
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+ZERO = cast(int, np.int64(0))
+"""Numba compiles a kernel a second time for an argument that starts out as a literal."""
+
 _Kernel = TypeVar("_Kernel", bound=Callable[..., object])
 
 # Kernels release the GIL so that Ctrl-C, and a dead coordinator, are noticed while they run.
@@ -31,6 +34,15 @@ def jit(function: _Kernel) -> _Kernel:
 def inline(function: _Kernel) -> _Kernel:
     """For small helpers of hot loops, where a call's reference counting would dominate."""
     return _compiled(function, inline="always")
+
+
+def inner(function: _Kernel) -> _Kernel:
+    """For a kernel that allocates nothing and that Python never calls.
+
+    It counts no references to its arrays, which adds up over millions of short calls, and it has
+    no wrapper to compile.
+    """
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 def vectorised(function: _Kernel) -> _Kernel:

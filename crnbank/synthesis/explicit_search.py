@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.states.graph import OVER_CAP
-from crnbank.states.jit import Indices, Ints, jit
+from crnbank.states.jit import ZERO, Indices, Ints, inner, jit
 from crnbank.states.program import YES
 from crnbank.synthesis.explicit_states import (
     COLUMNS,
@@ -20,7 +20,6 @@ from crnbank.synthesis.explicit_states import (
     stability,
     visit,
 )
-from crnbank.synthesis.inner import ZERO, inner
 
 SATISFIES, NEVER, UNDECIDED = range(3)
 STATUS, STEPS, PATH = range(3)

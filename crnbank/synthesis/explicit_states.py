@@ -1,9 +1,8 @@
 """The hash table of states behind the explicit check, and what it asks of a single state."""
 
-from crnbank.states.graph import DISABLED, OVER_CAP, _enter
-from crnbank.states.jit import Indices, Ints
+from crnbank.states.graph import DISABLED, OVER_CAP, arrive
+from crnbank.states.jit import ZERO, Indices, Ints, inner
 from crnbank.states.program import holds
-from crnbank.synthesis.inner import ZERO, inner
 
 # The columns of `known`: two for the search in steps, the rest for the search for a bad run.
 COLUMNS = 7
@@ -81,7 +80,7 @@ def visit(
     size: int,
 ) -> int:
     """The index of `state`, which is `size` if it is new, or why the run is lost."""
-    target = _enter(state, cap, code, guards, states, slots, size)
+    target = arrive(state, cap, code, guards, states, slots, size)
     if target == size:
         known[target, DEPTH], known[target, _HEIGHT] = UNSEEN, UNSEEN
     return target

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crnbank.states.jit import Ints, jit
-from crnbank.synthesis.inner import ZERO, inner
+from crnbank.states.jit import ZERO, Ints, inner, jit
 from crnbank.synthesis.sweep_generate import SCREENS
 from crnbank.synthesis.sweep_search import (
     NO_PATH,

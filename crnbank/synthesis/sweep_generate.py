@@ -6,8 +6,7 @@ does one that has spoiled every goal of a path, or that no later reaction can ge
 
 import numpy as np
 
-from crnbank.states.jit import Ints, jit
-from crnbank.synthesis.inner import ZERO, inner
+from crnbank.states.jit import ZERO, Ints, inner, jit
 from crnbank.synthesis.sweep_pool import Choices
 from crnbank.synthesis.sweep_search import NO_PATH, STATE_BITS, Scratch, fewest_steps
 from crnbank.synthesis.sweep_table import Table

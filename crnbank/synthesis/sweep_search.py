@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crnbank.states.jit import Ints
-from crnbank.synthesis.inner import ZERO, inner
+from crnbank.states.jit import ZERO, Ints, inner
 from crnbank.synthesis.sweep_table import FIRST_STATE, IDLE, Table
 
 NO_PATH = -1
