@@ -144,8 +144,8 @@ def _substitute(
     for row in range(first + size - 1, first - 1, -1):
         value = work[row] * inverse[row]
         # As a `for` loop this is compiled to gather instructions, which are several times slower.
-        entry = np.uint64(starts[row + 1])
-        while entry > starts[row]:
-            entry -= np.uint64(1)
-            value += upper[entry] * work[later[entry]]
+        at = np.uint64(starts[row + 1])
+        while at > starts[row]:
+            at -= np.uint64(1)
+            value += upper[at] * work[later[at]]
         work[row] = value
