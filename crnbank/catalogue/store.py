@@ -1,10 +1,11 @@
 """An open catalogue: one connection, with SQLModel for rows and plain SQL for bulk work."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DBAPIError
@@ -23,12 +24,16 @@ from crnbank.catalogue.lock import writer_lock
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
+_SECONDS_BETWEEN_CHECKPOINTS = 2.0
+
 
 class Store:
     """Reads see one snapshot until `commit`. Whatever is not committed is rolled back."""
 
     def __init__(self, connection: Connection) -> None:
         self.session = Session(connection, expire_on_commit=False)
+        self._driver = cast(sqlite3.Connection, connection.connection.driver_connection)
+        self._next_checkpoint = 0.0
 
     def execute(self, query: str, parameters: Parameters = ()) -> sqlite3.Cursor:
         return self._cursor().execute(query, parameters)
@@ -42,12 +47,15 @@ class Store:
 
     def commit(self) -> None:
         self.session.commit()
+        # So that even without its log, a killed run's file holds all but the last moments.
+        if time.monotonic() >= self._next_checkpoint:
+            self._driver.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            self._next_checkpoint = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
 
     def _cursor(self) -> sqlite3.Cursor:
         self.session.flush()
-        driver = self.session.connection().connection.driver_connection
-        assert isinstance(driver, sqlite3.Connection)
-        return driver.cursor()
+        self.session.connection()  # begins a transaction if there is none
+        return self._driver.cursor()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The one way kernels are compiled."""
 
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -52,11 +53,13 @@ def vectorised(function: _Kernel) -> _Kernel:
 
 @contextmanager
 def on_compile(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back whenever a kernel has to be compiled, rather than loaded from numba's cache."""
+    """Call back whenever this thread has to compile a kernel, rather than load it from numba's cache."""
+    thread = threading.get_ident()
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            callback()
+            if threading.get_ident() == thread:
+                callback()
 
         def on_end(self, _: object) -> None:
             pass
