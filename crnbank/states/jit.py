@@ -53,7 +53,7 @@ def vectorised(function: _Kernel) -> _Kernel:
 
 @contextmanager
 def on_compile(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back whenever this thread has to compile a kernel, rather than load it from numba's cache."""
+    """Call back whenever this thread has to compile a kernel, rather than just load it."""
     thread = threading.get_ident()
 
     class Listener(event.Listener):  # type: ignore[misc]

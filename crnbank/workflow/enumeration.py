@@ -52,9 +52,7 @@ def _list(job: Job, unlisted: dict[Size, int], steps: int) -> None:
         engine = job.settings.engine
     job.engine = engine
     total = sum(unlisted.values())
-    job.reporter.note(
-        f"Searching {total:,} candidate networks of {len(unlisted)} sizes with {engine}."
-    )
+    job.reporter.note(f"Searching {total:,} candidate networks with {engine}.")
     job.load_kernels(engine, *(("scoring",) if job.settings.tune else ()))
     done = 0
     for size, candidates in unlisted.items():

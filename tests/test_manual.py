@@ -1,0 +1,54 @@
+"""The manual's examples, run as written."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.command import run
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def gist(text):
+    """Spacing varies with the numbers, and the last digits of a tuned rate with the processor."""
+    return " ".join(re.sub(r"\{[^}]*\}", "", text).split())
+
+
+def test_the_tutorial(tmp_path):
+    (spec,) = blocks("tutorial.md", "toml")
+    (tmp_path / "difference.toml").write_text(spec)
+    for example in "".join(blocks("tutorial.md", "console")).split("$ crnbank ")[1:]:
+        command, *shown = example.splitlines()
+        output = gist(run(*shlex.split(command), cwd=tmp_path))
+        for line in shown:
+            assert gist(line) in output
+    (script,) = blocks("tutorial.md", "python")
+    (tmp_path / "script.py").write_text(script)
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "best.xml").read_text() == (tmp_path / "difference.xml").read_text()
+    assert all(
+        (tmp_path / name).stat().st_size > 5000
+        for name in ("race.png", "best.png", "difference.html")
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)(?:#([^)]*))?\)", page.read_text())
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+            ]
