@@ -88,9 +88,10 @@ def _chapter(
 
     def drawn(figure: str, network: int | None = None) -> Illustration:
         try:
-            svg = canvas.rendered(plot(workspace, figure, source, network, None, options), "svg")
+            drawing = plot(workspace, figure, source, network, None, options)
         except CrnbankError as error:
             return Illustration(reason=str(error))
+        svg = canvas.rendered(drawing, "svg", dpi=150)
         # As an image, a figure shares no ids or styles with the page.
         return Illustration(f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}")
 

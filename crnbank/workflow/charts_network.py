@@ -33,7 +33,8 @@ class Portrayed:
     spec: Spec
     horizon: float
     network: Network
-    network_id: int | None
+    network_id: int | None = None
+    tuned: bool = False
 
     @property
     def versions(self) -> dict[str, Network]:
@@ -43,7 +44,7 @@ class Portrayed:
             return {"unit rates": unit}
         return {
             "unit rates": unit,
-            f"{'tuned' if self.network_id else 'given'} rates": self.network,
+            f"{'tuned' if self.tuned else 'given'} rates": self.network,
         }
 
 
@@ -79,9 +80,7 @@ def portrayed(
     if network is not None and network_id is None and source is not None:
         spec, own = workspace.spec(source), workspace.network(network)
         note_absent_species(workspace, spec, own)
-        return Portrayed(
-            spec, settings.scoring(spec.scoring, spec.rules.outputs).horizon, own, None
-        )
+        return Portrayed(spec, settings.scoring(spec.scoring, spec.rules.outputs).horizon, own)
     with reading(workspace.path) as store:
         if source is None and network_id is not None:
             row = spec_with(store, network_id)
@@ -94,8 +93,9 @@ def portrayed(
         rows = ranking.top(1) if network_id is None else ranking.rows([network_id])
         if not rows:
             raise InputError(f"{row.name} has no network {network_id or 'to draw'}")
-        horizon = record.scores.scoring.horizon
-        return Portrayed(record.spec, horizon, rows[0].network, rows[0].network_id)
+        best, scores = rows[0], record.scores
+        tuned = any("given" not in run["stage"] for run in scores.history(best.network_id))
+        return Portrayed(record.spec, scores.scoring.horizon, best.network, best.network_id, tuned)
 
 
 def response(workspace: Workspace, subject: Portrayed, source: SpecLike | None) -> Response:

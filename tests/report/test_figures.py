@@ -194,6 +194,11 @@ def test_discovery_counts_and_clock(tuned):
     assert "unfinished" not in texts(by_time.figure)
 
 
+def test_rates_that_were_only_given_are_not_called_tuned(empty, spec_file):
+    empty.add(spec_file, DUEL, tune=False, jobs=1)
+    assert [axes.get_title() for axes in empty.plot("time").axes] == ["unit rates", "given rates"]
+
+
 def test_an_unfinished_and_untuned_search(empty, spec_file):
     empty.search(spec_file, N=3, M=3, K=5, tune=False, limit=5, jobs=1)
     assert "unfinished" in texts(empty.plot("discovery"))

@@ -53,7 +53,7 @@ def test_leaders_past_a_limit_get_notes(tuned, tmp_path, spec_file):
     assert re.search("inputs: not drawn, as [a-z ]* passes the limit of 5 states", page)
     bank = Catalogue(tmp_path / "unscored.db", limits=Limits(max_tuned_states=3))
     bank.search(spec_file, N=2, M=2, K=3, jobs=1)
-    assert "Unscored: the state space passes" in words(bank.report())
+    assert re.search("Unscored: [a-z ]* passes the limit of 3 states", words(bank.report()))
 
 
 def test_an_always_right_network_under_another_objective(empty):
