@@ -28,7 +28,9 @@ def rank(
             "or an objective that you tuned for."
         ),
     ] = "score",
-    top: Annotated[int | None, typer.Option(help="How many (default: 20, and your own).")] = None,
+    top: Annotated[
+        int | None, typer.Option("--top", "--limit", help="How many (default: 20, and your own).")
+    ] = None,
     every: Annotated[bool, typer.Option("--all", help="Every network.")] = False,
     pareto: Annotated[
         bool, typer.Option("--pareto", help="Only those unbeaten on score, size and time.")

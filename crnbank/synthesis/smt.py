@@ -23,6 +23,8 @@ LAYOUT = "smt-prefix-1"
 
 # Seconds after which a candidate is reported as undecided.
 _PATIENCE = 10.0
+# Seconds for which a call that was given long may keep progress from being committed.
+_LONGEST_HELD = 1.0
 _IDLE_SEARCHES = 4
 
 _Key = tuple[Problem, Size, int, Limits]
@@ -89,14 +91,18 @@ class _Search:
             self._taken_on_trust.add(text)
 
     def advance(self, shard: Shard, blocked: Collection[str], deadline: float) -> Progress:
-        unit, stuck = shard.start, None
+        unit, stuck, known = shard.start, None, len(self._found)
+        # Some grace, so that only a really long call to Z3 is cut short.
+        grace = shard.seconds / 4
         try:
             while unit < shard.stop and time.monotonic() < deadline:
-                # Some grace, so that only a really long call to Z3 is cut short.
-                if self._solver.solve(deadline + shard.seconds / 4, self._choice.assumptions(unit)):
+                if self._solver.solve(deadline + grace, self._choice.assumptions(unit)):
                     self._judge(self._choice.network(unit), unit, min(shard.seconds, _PATIENCE))
                 else:
                     unit += 1
+                if unit > shard.start or len(self._found) > known:
+                    deadline = min(deadline, time.monotonic() + _LONGEST_HELD)
+                    grace = min(grace, _LONGEST_HELD)
         except Timeout:
             pass
         except Unknown as reason:

@@ -25,7 +25,7 @@ from crnbank.workflow.enumeration import enumerate_networks
 from crnbank.workflow.job import Job
 from crnbank.workflow.pool import ClusterPool, OutOfTime, Pool
 from crnbank.workflow.reading import show
-from crnbank.workflow.records import Record, stored_spec
+from crnbank.workflow.records import Record, spec_with, stored_spec
 from crnbank.workflow.results import Details, Summary
 from crnbank.workflow.settings import Settings
 from crnbank.workflow.shards import enter
@@ -97,7 +97,7 @@ def tune(
     """Without a budget, this is one more long run than the leaders have had."""
     settings = Settings("tune").given(options, workspace.limits)
     with _reopened(workspace, "tune") as store:
-        row = stored_spec(workspace, store, source)
+        row, networks = _spec_and_networks(workspace, store, source, networks)
         spec = specs.load(row)
         record = Record.for_writing(store, row, _scoring(spec, settings))
         settings = replace(settings, networks=_ids(workspace, record, networks))
@@ -113,7 +113,8 @@ def analyse(
 ) -> Summary:
     settings = Settings("analyse").given(options, workspace.limits)
     with _reopened(workspace, "analyse") as store:
-        record = Record.for_reading(store, stored_spec(workspace, store, source), settings)
+        row, networks = _spec_and_networks(workspace, store, source, networks)
+        record = Record.for_reading(store, row, settings)
         settings = replace(
             settings, networks=_ids(workspace, record, networks), **asdict(record.scores.scoring)
         )
@@ -234,6 +235,15 @@ def _history(
         (run, Settings.inherited(json.loads(run.options)))
         for run in runs.latest_first(store, spec_id)
     ]
+
+
+def _spec_and_networks(
+    workspace: Workspace, store: Store, source: SpecLike | None, networks: Sequence[NetworkLike]
+) -> tuple[SpecRow, Sequence[NetworkLike]]:
+    """An id where the spec should be, as in `crnbank tune 38`, brings its own spec."""
+    if (network_id := as_id(source)) is not None and not specs.by_name(store, str(source)):
+        return spec_with(store, network_id), [network_id, *networks]
+    return stored_spec(workspace, store, source), networks
 
 
 def _ids(workspace: Workspace, record: Record, networks: Sequence[NetworkLike]) -> list[int] | None:

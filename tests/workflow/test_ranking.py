@@ -92,6 +92,7 @@ def test_one_network_can_be_tuned_by_its_text(bank):
         == 1
     )
     assert bank.show(last.network_id).tunings[-1].stage == "gradient long"
+    assert bank.tune(str(last.network_id), jobs=1).tuned == 1
     with pytest.raises(InputError, match="crnbank add"):
         bank.tune("small", CLASSIC)
 
