@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         RankOptions,
         ScoringOptions,
         SearchOptions,
+        TimeOptions,
         TuneOptions,
         TuningOptions,
     )
@@ -34,8 +35,9 @@ class Catalogue:
     """A catalogue file, by default $CRNBANK_DB or crnbank.db. Nothing stays open between calls.
 
     A spec is a built-in name, a file or a name in the catalogue; where it is optional, the default
-    is the one last worked on. A network is a text, a file or a catalogue id. Keyword options are
-    the command's flags. Nothing is printed unless `progress` is true.
+    is the one last worked on. A network is a text, a file, a row of `rank` or a catalogue id; the
+    spec and the scoring options choose among an id's rates. Keyword options are the command's
+    flags. Nothing is printed unless `progress` is true.
     """
 
     def __init__(
@@ -161,9 +163,7 @@ class Catalogue:
         from crnbank.workflow import evaluation
 
         loaded = self._workspace.spec(spec)
-        return evaluation.evaluate(
-            self._workspace, loaded, self._workspace.network(network, loaded), options
-        )
+        return evaluation.evaluate(self._workspace, loaded, network, options)
 
     def check(self, spec: SpecLike, network: NetworkLike, *, K: int | None = None) -> Check:
         """Whether the network satisfies the spec, and whether it is right whatever the rates."""
@@ -181,50 +181,43 @@ class Catalogue:
         points: int = 101,
         predicate: str | None = None,
         cap: int | None = None,
+        spec: SpecLike | None = None,
+        **scoring: Unpack[ScoringOptions],
     ) -> Transient:
         """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
         from crnbank.workflow import evaluation
 
-        loaded = self._workspace.network(network)
+        loaded = self._workspace.network(network, spec, scoring)
         return evaluation.transient(self._workspace, loaded, initial, until, points, predicate, cap)
 
     @overload
     def time(
-        self,
-        network: NetworkLike,
-        *,
-        initial: Counts | None = None,
-        molecules: None = None,
-        cap: int | None = None,
+        self, network: NetworkLike, *, molecules: int | None = None, **options: Unpack[TimeOptions]
     ) -> ExpectedTime: ...
 
     @overload
     def time(
-        self,
-        network: NetworkLike,
-        *,
-        initial: Counts | None = None,
-        molecules: Iterable[int],
-        cap: int | None = None,
+        self, network: NetworkLike, *, molecules: Iterable[int], **options: Unpack[TimeOptions]
     ) -> list[ExpectedTime]: ...
 
     def time(
         self,
         network: NetworkLike,
         *,
-        initial: Counts | None = None,
-        molecules: Iterable[int] | None = None,
-        cap: int | None = None,
+        molecules: int | Iterable[int] | None = None,
+        **options: Unpack[TimeOptions],
     ) -> ExpectedTime | list[ExpectedTime]:
-        """The expected time τ to a terminal state, from −Wτ = 1.
+        """The expected time τ to a terminal state from `initial`, by −Wτ = 1.
 
-        With `molecules`, one result for each total, in the proportions of `initial`.
+        `molecules` scales `initial` to a total. Several totals give a list.
         """
         from crnbank.workflow import evaluation
 
-        loaded = self._workspace.network(network)
-        times = evaluation.expected_times(self._workspace, loaded, initial, molecules, cap)
-        return times[0] if molecules is None else times
+        initial, cap = options.pop("initial", None), options.pop("cap", None)
+        loaded = self._workspace.network(network, options.pop("spec", None), options)
+        totals = molecules if isinstance(molecules, Iterable) else [molecules]
+        times = evaluation.expected_times(self._workspace, loaded, initial, totals, cap)
+        return times if isinstance(molecules, Iterable) else times[0]
 
     def export(
         self,
@@ -234,11 +227,12 @@ class Catalogue:
         spec: SpecLike | None = None,
         case: Counts | None = None,
         initial: Counts | None = None,
+        **scoring: Unpack[ScoringOptions],
     ) -> str:
         """The network as `sbml`, `prism`, `crn` or `latex`. `case` gives a case's parameters."""
         from crnbank.workflow.exporting import export_network
 
-        return export_network(self._workspace, network, format, spec, case, initial)
+        return export_network(self._workspace, network, format, spec, case, initial, scoring)
 
     def plot(
         self,

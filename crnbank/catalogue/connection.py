@@ -42,6 +42,8 @@ def revision_of(path: Path, *, thorough: bool) -> str | None:
     try:
         if not path.exists():
             return None
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; a catalogue is a file, such as crnbank.db")
         if not path.is_file():
             raise not_a_catalogue(path)
         size = path.stat().st_size

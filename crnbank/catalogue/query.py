@@ -1,7 +1,7 @@
 """Users' own SQL, which can only read."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,17 @@ def example_queries() -> dict[str, str]:
     return {
         path.stem: path.read_text("utf-8") for path in sorted((SCHEMA / "queries").glob("*.sql"))
     }
+
+
+def spec_digest(path: Path, name: str) -> str | None:
+    """Quicker than opening a store, and silent if there is no sound catalogue."""
+    with (
+        suppress(sqlite3.Error, OSError, ValueError),
+        closing(connect(path, write=False)) as connection,
+    ):
+        for (digest,) in connection.execute("SELECT digest FROM specs WHERE name = ?", (name,)):
+            return str(digest)
+    return None
 
 
 def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:

@@ -100,17 +100,27 @@ class Ranking:
         return self._select(query, number=number, **size._asdict())
 
     def place_of(self, row: Ranked) -> int | None:
-        """One more than the number of networks with a better value."""
+        """Where `top` would list it, found by counting those before it."""
         if row.value is None:
             return None
-        better = ">" if self.scores.scoring.sign > 0 else "<"
+        sign, own = self.scores.scoring.sign, (row.num_reactions, row.num_species)
         within = "WHERE" if self.steps == ANY_STEPS else f"{_ENTRY} WHERE {_IN_STEPS} AND"
-        query = f"""SELECT count(*) FROM scores s {within} {_OF_SIZE}
-            AND value {better} :value"""
-        counts = (
-            self._select(query, value=row.value, **size._asdict())[0][0] for size in self.sizes
+        count = f"SELECT count(*) FROM scores s {within} {_OF_SIZE} AND value"
+        better = f"{count} {'>' if sign > 0 else '<'} :value"
+        tied = (
+            f"{count} = :value AND (SELECT reactions FROM networks WHERE id = s.network_id) < :text"
         )
-        return 1 + int(sum(counts))
+        place = 1
+        for size in self.sizes:
+            queries, value = [better, tied], row.value
+            if size[::-1] != own:
+                margin = 0.5 * 10**-_TIED * (1 if size[::-1] > own else -1)
+                queries, value = [better], round(value, _TIED) + sign * margin
+            for query in queries:
+                place += self._select(query, value=value, text=row.reactions, **size._asdict())[0][
+                    0
+                ]
+        return place
 
     def rows(self, ids: Sequence[int]) -> list[Ranked]:
         query = f"""SELECT {", ".join(_COLUMNS)} FROM ranking

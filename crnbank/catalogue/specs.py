@@ -13,7 +13,7 @@ from crnbank.model.expression import parse_predicate
 from crnbank.model.limits import WIDEST_LIMITS
 from crnbank.model.network import parse_reaction
 from crnbank.model.path import PathPredicate
-from crnbank.model.problem import Rules, digest_of
+from crnbank.model.problem import Rules
 from crnbank.model.reaction_class import ReactionClass
 from crnbank.model.scoring import Objective, Scoring
 from crnbank.model.spec import Case, Spec
@@ -21,7 +21,7 @@ from crnbank.model.spec import Case, Spec
 
 def register(store: Store, spec: Spec) -> tuple[SpecRow, str | None]:
     """The spec's row, and the new name of an earlier spec that had to give up this name."""
-    digest = _digest(spec)
+    digest = spec.digest
     row, displaced = by_name(store, spec.name), None
     if row is not None and row.digest != digest:
         displaced = f"{row.name}@{row.digest[:8]}"
@@ -44,10 +44,10 @@ def register(store: Store, spec: Spec) -> tuple[SpecRow, str | None]:
             problem_id=problem_id,
             scoring_id=scoring_id(store, problem_id, spec.cases_digest, spec.scoring),
             cases_digest=spec.cases_digest,
-            validation_digest=spec.validation_digest,
+            validation_digest="",
             definition="",
         )
-    row.definition = _definition(spec)
+    row.definition, row.validation_digest = _definition(spec), spec.validation_digest
     store.session.add(row)
     store.session.flush()
     return row, displaced
@@ -58,7 +58,7 @@ def by_name(store: Store, name: str) -> SpecRow | None:
 
 
 def by_meaning(store: Store, spec: Spec) -> SpecRow | None:
-    rows = store.session.exec(select(SpecRow).where(SpecRow.digest == _digest(spec))).all()
+    rows = store.session.exec(select(SpecRow).where(SpecRow.digest == spec.digest)).all()
     return min(rows, key=lambda row: row.name != spec.name, default=None)
 
 
@@ -78,7 +78,7 @@ def load(row: SpecRow) -> Spec:
         spec = Spec(row.name, rules, cases, validation, Scoring(**data["scoring"]))
     except (ValueError, LookupError, TypeError, InputError):
         spec = None
-    if spec is None or _digest(spec) != row.digest:
+    if spec is None or (spec.digest, spec.validation_digest) != (row.digest, row.validation_digest):
         raise InputError(f"the catalogue is damaged: its copy of the spec {row.name!r} was altered")
     return spec
 
@@ -144,11 +144,6 @@ def _problem_id(store: Store, spec: Spec) -> int:
         store.session.add(row)
         store.session.flush()
     return row.id
-
-
-def _digest(spec: Spec) -> str:
-    scoring = map(float, (spec.scoring.horizon, spec.scoring.min_rate, spec.scoring.max_rate))
-    return digest_of([spec.cases_digest, spec.validation_digest, *scoring])
 
 
 def _definition(spec: Spec) -> str:

@@ -11,17 +11,8 @@ import typer
 from crnbank.cli import options as o
 from crnbank.cli.output import print_json, say
 
-_OUT = ("--out", "--output", "-o")
-# Here --output names the file, so the scoring option of that name needs another flag.
-_MSE_OUTPUT = Annotated[
-    str | None, typer.Option("--mse-output", help="The species for mse.", rich_help_panel="Scoring")
-]
-_SCORING = [
-    one.replace(annotation=_MSE_OUTPUT) if one.name == "output" else one for one in o.SCORING
-]
 
-
-@o.shared(o.BOUNDS, o.JSON, _SCORING, o.LIMITS)
+@o.shared(o.BOUNDS, o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
 def plot(
     call: o.Call,
     figure: Annotated[
@@ -33,7 +24,7 @@ def plot(
         typer.Option(help="For heatmap and time: a text, a file or an id (default: the best)."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(*_OUT, help="A .png, .svg or .pdf file (default: FIGURE.png).")
+        Path | None, typer.Option(*o.OUT, help="A .png, .svg or .pdf file (default: FIGURE.png).")
     ] = None,
 ) -> None:
     """Draw a figure: the ranking, a heat map, the expected time, or the networks found.
@@ -45,16 +36,16 @@ def plot(
     _print_path(call, path)
 
 
-@o.shared(o.JSON, _SCORING, o.LIMITS)
+@o.shared(o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
 def report(
     call: o.Call,
     spec: Annotated[
         str | None,
-        typer.Argument(metavar="[SPEC]", help="A spec in the catalogue; by default all."),
+        typer.Argument(metavar="SPEC", help="A spec in the catalogue; by default all."),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(*_OUT, help="The page (default: named after SPEC or the catalogue)."),
+        typer.Option(*o.OUT, help="The page (default: named after SPEC or the catalogue)."),
     ] = None,
     top: Annotated[int, typer.Option(help="How many of the best networks get a section.")] = 3,
 ) -> None:

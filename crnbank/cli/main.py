@@ -86,6 +86,8 @@ def _run() -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     # A network may begin with its arrow, which is no option.
     arguments = [f" {word}" if word.startswith("->") else word for word in sys.argv[1:]]
+    if arguments[:1] == ["--db"]:
+        arguments = arguments[2:] + arguments[:2]
     try:
         try:
             app(arguments or ["--help"], prog_name="crnbank")

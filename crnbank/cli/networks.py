@@ -1,6 +1,5 @@
 """Commands about one network."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 from crnbank.cli import options as o
 from crnbank.cli.output import print_csv, print_json, print_table, say
 from crnbank.formats.saving import write_file
-from crnbank.model.errors import InputError
+from crnbank.model.errors import InputError, located
 from crnbank.model.witness import Run
 from crnbank.report.wording import CAP_CAVEAT, plural
 from crnbank.workflow.results import Check
@@ -18,7 +17,7 @@ _MOST_TOTALS = 10_000
 _FAILURES_SHOWN = 10
 
 
-@o.shared(o.CSV, o.SCORING[:3], o.LIMITS)
+@o.shared(o.CSV, o.SCORING, o.LIMITS)
 def evaluate(call: o.Call, spec: o.Spec, network: o.Network) -> None:
     """Score a network at its given rates, case by case.
 
@@ -88,7 +87,7 @@ def _run_lines(run: Run) -> list[str]:
     return [*lines, run.outcome]
 
 
-@o.shared(o.CSV, o.LIMITS)
+@o.shared(o.OWNER, o.CSV, o.SCORING, o.LIMITS)
 def transient(
     call: o.Call,
     network: o.Network,
@@ -108,7 +107,13 @@ def transient(
     Example: crnbank transient "A + B -> 2X; A + X -> 2A" --initial A=3,B=2 --until 1 --points 11
     """
     result = call.bank.transient(
-        network, initial=initial, until=until, points=points, predicate=predicate, cap=cap
+        network,
+        initial=initial,
+        until=until,
+        points=points,
+        predicate=predicate,
+        cap=cap,
+        **call.options,
     )
     if call.json:
         print_json(result)
@@ -137,7 +142,7 @@ def transient(
     typer.echo(f"Error in any probability: {result.error_bound:.1e} ({kind}).", err=True)
 
 
-@o.shared(o.CSV, o.LIMITS)
+@o.shared(o.OWNER, o.CSV, o.SCORING, o.LIMITS)
 def time(
     call: o.Call,
     network: o.Network,
@@ -155,9 +160,11 @@ def time(
     Example: crnbank time "A + B -> 2X; A + X -> 2A; B + X -> 2B" --initial A=6,B=4
     """
     if molecules is None:
-        results = [call.bank.time(network, initial=initial, cap=cap)]
+        results = [call.bank.time(network, initial=initial, cap=cap, **call.options)]
     else:
-        results = call.bank.time(network, initial=initial, molecules=_totals(molecules), cap=cap)
+        results = call.bank.time(
+            network, initial=initial, molecules=_totals(molecules), cap=cap, **call.options
+        )
     if call.json:
         print_json(results if molecules else results[0])
         return
@@ -181,40 +188,31 @@ def time(
 
 
 def _totals(text: str) -> list[int]:
-    totals: list[int] = []
-    for part in text.replace(" ", "").split(","):
-        match = re.fullmatch(r"([0-9]{1,15})(?:\.\.([0-9]{1,15})(?::([1-9][0-9]{0,14}))?)?", part)
-        span = match and range(int(match[1]), int(match[2] or match[1]) + 1, int(match[3] or 1))
-        if not span or len(totals) + len(span) > _MOST_TOTALS:
-            raise InputError(
-                f"--molecules takes up to {_MOST_TOTALS:,} totals, "
-                f"as 10,20 or 10..100:10, not {part!r}"
-            )
-        totals += span
-    return totals
+    from crnbank.formats.toml_table import ranges
+
+    with located("--molecules"):
+        spans = ranges(text.split(","))
+        if sum(map(len, spans)) > _MOST_TOTALS:
+            raise InputError(f"at most {_MOST_TOTALS:,} totals are taken")
+    return [total for span in spans for total in span]
 
 
-@o.shared(o.JSON, o.LIMITS)
+@o.shared(o.OWNER, o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
 def export(
     call: o.Call,
     network: o.Network,
     format: Annotated[str, typer.Option(metavar="sbml|prism|crn|latex", help="crn is Visual CRN.")],
-    spec: Annotated[
-        str | None, typer.Option(help="The spec for --case; an id brings its own.")
-    ] = None,
     case: Annotated[
         str | None, typer.Option(help="Start from this case, as a=3,b=2. PRISM gets its property.")
     ] = None,
     initial: o.Initial = None,
-    out: Annotated[
-        Path | None, typer.Option("--out", "--output", "-o", help="Write to this file.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(*o.OUT, help="Write to this file.")] = None,
 ) -> None:
     """Write a network for another tool.
 
     Example: crnbank export 1 --format prism --case a=3,b=2
     """
-    text = call.bank.export(network, format, spec=spec, case=case, initial=initial)
+    text = call.bank.export(network, format, case=case, initial=initial, **call.options)
     if out is not None:
         write_file(out, text.encode(), call.bank.path)
     elif call.json:

@@ -18,14 +18,14 @@ Spec = Annotated[
 StoredSpec = Annotated[
     str | None,
     typer.Argument(
-        metavar="[SPEC]", help="A spec in the catalogue; by default the one last worked on."
+        metavar="SPEC", help="A spec in the catalogue; by default the one last worked on."
     ),
 ]
 Network = Annotated[
     str, typer.Argument(metavar="NETWORK", help="A text, a file, or a catalogue id.")
 ]
 Networks = Annotated[
-    list[str] | None, typer.Argument(metavar="[NETWORK]...", help="Only these networks.")
+    list[str] | None, typer.Argument(metavar="NETWORK", help="Only these networks.")
 ]
 Initial = Annotated[
     str | None, typer.Option(help="Counts, as A=3,B=2; by default those in the network's file.")
@@ -71,6 +71,15 @@ SCORING = [
     _option("min_rate", float, "The lower bound on rates (default: the spec's).", "Scoring"),
     _option("max_rate", float, "The upper bound on rates (default: the spec's).", "Scoring"),
 ]
+OUT = ("--out", "--output", "-o")
+# Where --output names a file, the scoring option of that name needs another flag.
+SCORING_BESIDE_OUT = [
+    _option("output", str, "The species for mse.", "Scoring", "--mse-output")
+    if one.name == "output"
+    else one
+    for one in SCORING
+]
+OWNER = [_option("spec", str, "Whose rates an id stands for, and whose --case is meant.", None)]
 TUNING = [
     _option("method", str, "Default: gradient.", "Tuning", metavar="gradient|mcmc"),
     _option("seed", int, "Default: 0.", "Tuning"),

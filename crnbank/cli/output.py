@@ -6,6 +6,7 @@ import math
 import re
 import shutil
 import sys
+import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, is_dataclass
 
@@ -20,6 +21,15 @@ def printable(text: str) -> str:
 def say(*lines: str) -> None:
     for line in lines:
         print(printable(line))
+
+
+def say_wrapped(*sentences: str) -> None:
+    say(
+        *(
+            textwrap.fill(text, line_width(), break_long_words=False, break_on_hyphens=False)
+            for text in sentences
+        )
+    )
 
 
 def print_json(value: object) -> None:

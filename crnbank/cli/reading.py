@@ -13,6 +13,7 @@ from crnbank.model.errors import InputError
 from crnbank.model.rows import Ranked
 from crnbank.report import wording
 from crnbank.report.progress import duration
+from crnbank.workflow.results import RunRecord
 
 _RUNS_SHOWN = 5
 
@@ -87,10 +88,7 @@ def status(call: o.Call, spec: o.StoredSpec = None) -> None:
     runs = [
         (
             run.run_id,
-            f"{run.command} {run.spec}"
-            + "".join(
-                f" --{key} {run.options[key]}" for key in "NMK" if run.options[key] is not None
-            ),
+            _command_line(run),
             run.started_at,
             duration(run.seconds),
             run.status,
@@ -98,6 +96,14 @@ def status(call: o.Call, spec: o.StoredSpec = None) -> None:
         for run in found.runs[:_RUNS_SHOWN]
     ]
     print_table(("run", "command", "started", "took", "status"), runs, ("command", "status"))
+
+
+def _command_line(run: RunRecord) -> str:
+    telling = ("N", "M", "K", "objective", "horizon", "min_rate", "max_rate", "limit")
+    given = {key.replace("_", "-"): run.options[key] for key in telling}
+    given |= {"method": "mcmc"} if run.options["method"] == "mcmc" else {}
+    flags = (f" --{key} {value}" for key, value in given.items() if value is not None)
+    return f"{run.command} {run.spec}{''.join(flags)}"
 
 
 @o.shared(o.JSON, o.SCORING)
@@ -139,7 +145,7 @@ def sql(
 def spec(
     call: o.Call,
     source: Annotated[
-        str | None, typer.Argument(metavar="[SPEC]", help="A built-in name or a file.")
+        str | None, typer.Argument(metavar="SPEC", help="A built-in name or a file.")
     ] = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Explain a built-in spec in words.")

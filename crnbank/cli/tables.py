@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from crnbank.cli.output import line_width, print_table, say
+from crnbank.cli.output import line_width, print_table, say, say_wrapped
 from crnbank.model.network import rate_text
 from crnbank.model.rows import Ranked
 from crnbank.report import wording
@@ -56,7 +56,7 @@ def print_summary(summary: Summary) -> None:
         print_ranking(summary.best_new)
         say("")
     if searched:
-        say(*wording.search_outcome(summary))
+        say_wrapped(*wording.search_outcome(summary))
     else:
         work = f"{summary.tuned:,} tuned and {summary.analysed:,} analysed in this run"
         say(f"{summary.spec}: {plural(summary.found, 'network')}, {work}.")

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from crnbank.model.canonical import helper_names
 from crnbank.model.initial import count_states, stated_counts
-from crnbank.model.predicate import FALSE, TRUE, conjuncts
+from crnbank.model.predicate import TRUE, conjuncts
 from crnbank.model.reaction_class import ReactionClass
 from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Case, Spec
@@ -105,7 +105,7 @@ def _cases(cases: Sequence[Case]) -> Iterator[str]:
     yield f"{len(cases):,} {'case' if len(cases) == 1 else 'cases'}{spans}."
     if repeats := len(cases) - len({case.path.key for case in cases}):
         yield f"Repeats of an earlier case, each counted again in the score: {repeats:,}."
-    if hopeless := [case for case in cases if FALSE in case.path.predicates]:
+    if hopeless := [case for case in cases if case.path.is_hopeless]:
         yield f"Cases that no run can meet: {len(hopeless):,}, such as {hopeless[0].label}."
     weighted = any(case.weight != 1 for case in cases)
     if len(cases) > _SAMPLES:

@@ -19,7 +19,8 @@ _KINDS = {
     float: "a number",
     dict: "a table",
 }
-_RANGE = re.compile(r"\s*([-+]?[0-9]{1,18})\s*+(?:(?:\.\.\.?|…)\s*([-+]?[0-9]{1,18})\s*)?")
+_WHOLE = r"\s*+([-+]?[0-9]{1,18})\s*+"
+_RANGE = re.compile(rf"{_WHOLE}(?:(?:\.\.\.?|…){_WHOLE}(?::\s*+([1-9][0-9]{{0,17}})\s*+)?)?")
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
 # tomllib needs quadratic time or gigabytes of memory for these.
 _EXCESSES = {
@@ -109,7 +110,7 @@ class Table:
 
 
 def ranges(value: object) -> list[range]:
-    """Read a number, a range such as "1..5", or a list of those, without expanding them."""
+    """Read a number, a range such as "1..5" or "0..50:10", or a list, without expanding them."""
     found = []
     for item in _as_list(value):
         match = _RANGE.fullmatch(str(item).replace("−", "-")) if type(item) in (str, int) else None
@@ -118,7 +119,7 @@ def ranges(value: object) -> list[range]:
                 f'expected a whole number of up to 18 digits or a range such as "1..5", '
                 f"found {reprlib.repr(item)}"
             )
-        found.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+        found.append(range(int(match[1]), int(match[2] or match[1]) + 1, int(match[3] or 1)))
         if not found[-1]:
             raise InputError(f"the range {item!r:.60} is empty")
     if not found:
@@ -130,7 +131,8 @@ def _checked(value: object, kind: type[_Value]) -> _Value:
     if kind is float and type(value) is int and abs(value) < sys.float_info.max:
         value = float(value)
     if not isinstance(value, kind) or type(value) is not kind:
-        raise InputError(f"expected {_KINDS[kind]}, found {reprlib.repr(value)}")
+        hint = "; drop the quotes" * (isinstance(value, str) and kind in (bool, int, float))
+        raise InputError(f"expected {_KINDS[kind]}, found {reprlib.repr(value)}{hint}")
     return value
 
 

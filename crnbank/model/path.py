@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from crnbank.model.errors import InputError
-from crnbank.model.initial import count_states, satisfying_states, upper_bounds
+from crnbank.model.initial import count_states, satisfying_states, stated_counts, upper_bounds
 from crnbank.model.limits import Limits
-from crnbank.model.predicate import TRUE, Comparison, Predicate, renamed
+from crnbank.model.predicate import FALSE, TRUE, Comparison, Predicate, holds, renamed
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ class PathPredicate:
     @cached_property
     def has_one_start(self) -> bool:
         return count_states(self.initial, 2) == 1
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Plainly no run can meet it, which is usually a slip in the spec."""
+        start = stated_counts(self.initial)
+        return FALSE in self.predicates or (start is not None and not holds(self.always, start))
 
     def initial_states(self, limits: Limits) -> tuple[dict[str, int], ...]:
         number = count_states(self.initial, limits.max_states + 1)

@@ -42,6 +42,12 @@ class Spec:
         """The identity of all that a score depends on, apart from the scoring."""
         return self._digest(self.cases)
 
+    @property
+    def digest(self) -> str:
+        """The spec's identity. Validation cases stand outside it, as no result depends on them."""
+        scoring = (self.scoring.horizon, self.scoring.min_rate, self.scoring.max_rate)
+        return digest_of([self.cases_digest, *map(float, scoring)])
+
     @cached_property
     def validation_digest(self) -> str:
         return self._digest(self.validation)

@@ -25,6 +25,8 @@ def satisfaction(workspace: Workspace, spec: Spec, network: Network, steps: int 
     """With no bound on `steps`, whether any K will do."""
     reactions, bound = network.reactions, _ANY_STEPS if steps is None else steps
     note_absent_species(workspace, spec, network)
+    if 0 in network.rates:
+        workspace.reporter.note("Rates play no part in this verdict: one of 0 counts as positive.")
     faults = spec.rules.structural_faults(reactions)
     failures, refuted = [], False
     with announcing_compilation(workspace):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from numbers import Integral
 from typing import Any
 
 from crnbank.catalogue.cache import Cache
@@ -15,7 +16,7 @@ from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Case, Spec
 from crnbank.workflow.results import CaseScore, Evaluation, ExpectedTime
 from crnbank.workflow.settings import Settings
-from crnbank.workflow.workspace import COMPILING, Counts, Workspace
+from crnbank.workflow.workspace import COMPILING, Counts, NetworkLike, NoSuchScoring, Workspace
 
 
 @contextmanager
@@ -36,10 +37,15 @@ def note_absent_species(workspace: Workspace, spec: Spec, network: Network) -> N
 
 
 def evaluate(
-    workspace: Workspace, spec: Spec, network: Network, options: Mapping[str, Any]
+    workspace: Workspace, spec: Spec, source: NetworkLike, options: Mapping[str, Any]
 ) -> Evaluation:
     scoring = Settings("tune").given(options).scoring(spec.scoring, spec.rules.outputs)
     plain = Scoring(horizon=scoring.horizon)
+    try:
+        network = workspace.network(source, spec, options)
+    except NoSuchScoring:
+        # The options also say how to score, so they need not be those of any tuning.
+        network = workspace.network(source, spec)
     note_absent_species(workspace, spec, network)
     probabilities, cap_reached = _by_case(workspace, spec, spec.cases, network, plain)
     values = probabilities
@@ -115,14 +121,14 @@ def expected_times(
     workspace: Workspace,
     network: Network,
     initial: Counts | None,
-    molecules: Iterable[int] | None,
+    totals: Iterable[int | None],
     cap: int | None,
 ) -> list[ExpectedTime]:
-    """With `molecules`, the initial counts give only the proportions."""
+    """With a total, the initial counts give only the proportions."""
     from crnbank.kinetics.termination import termination
 
     start = workspace.start(network, initial)
-    starts = [start] if molecules is None else [_scaled(start, total) for total in molecules]
+    starts = [start if total is None else _scaled(start, total) for total in totals]
     # One at a time: different totals share no states, and together they might pass the limit.
     with announcing_compilation(workspace):
         ends = [termination(network, [one], cap=cap, limits=workspace.limits)[0] for one in starts]
@@ -134,9 +140,11 @@ def expected_times(
 
 def _scaled(counts: dict[str, int], total: int) -> dict[str, int]:
     """The same proportions with `total` molecules, rounded by largest remainder."""
+    if not isinstance(total, Integral) or total < 0:
+        raise InputError(f"a number of molecules must be whole and at least 0, not {total!r}")
     if not (whole := sum(counts.values())):
         raise InputError("the initial counts are all 0, so they give no proportions to scale")
-    scaled = {name: count * total // whole for name, count in counts.items()}
+    scaled = {name: count * int(total) // whole for name, count in counts.items()}
     by_remainder = sorted(counts, key=lambda name: -(counts[name] * total % whole))
     for name in by_remainder[: total - sum(scaled.values())]:
         scaled[name] += 1

@@ -1,10 +1,14 @@
 """Chooses the initial counts and the case that go with an exported network."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from crnbank.formats.export import export
 from crnbank.model.errors import InputError
+from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Case, Spec
+from crnbank.workflow.settings import Settings
 from crnbank.workflow.workspace import Counts, NetworkLike, SpecLike, Workspace, as_id
 
 
@@ -15,9 +19,11 @@ def export_network(
     spec_source: SpecLike | None,
     parameters: Counts | None,
     initial: Counts | None,
+    scoring: Mapping[str, Any],
 ) -> str:
     """A catalogue id brings its own spec. With a spec, the default is its largest case."""
-    network = workspace.network(source, spec_source)
+    network = workspace.network(source, spec_source, scoring)
+    horizon = Settings("tune").given(scoring).horizon
     if initial is not None:
         if parameters is not None:
             raise InputError("give either --case or --initial: both set the initial counts")
@@ -30,7 +36,7 @@ def export_network(
     if spec is None:
         if parameters is not None:
             raise InputError("--case needs --spec, to say whose case it is")
-        return export(network, format)
+        return export(network, format, horizon=horizon or Scoring().horizon)
     case = None
     if parameters is not None:
         case = _case(spec, workspace.counts(parameters))
@@ -42,7 +48,9 @@ def export_network(
             workspace.reporter.note(
                 f"Exporting the case {case.label} of {spec.name}; --case picks another."
             )
-    return export(network, format, case=case, rules=spec.rules, horizon=spec.scoring.horizon)
+    return export(
+        network, format, case=case, rules=spec.rules, horizon=horizon or spec.scoring.horizon
+    )
 
 
 def _case(spec: Spec, parameters: dict[str, int]) -> Case:

@@ -61,7 +61,7 @@ def rank(
             ):
                 note(
                     f"Among the {len(analysed):,} analysed networks of {total:,}; "
-                    "`crnbank analyse --all` adds the rest."
+                    "`crnbank tune`, then `crnbank analyse --all`, add the rest."
                 )
             rows = _pareto_front(analysed, ranking) if pareto else analysed
         else:

@@ -1,9 +1,10 @@
 """What the catalogue holds for one spec under one scoring, and finding it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from crnbank.catalogue import specs
 from crnbank.catalogue.coverage import Coverage
@@ -18,7 +19,7 @@ from crnbank.model.problem import Rules, Size
 from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Spec
 from crnbank.workflow.settings import Settings
-from crnbank.workflow.workspace import SpecLike, Workspace
+from crnbank.workflow.workspace import NoSuchScoring, SpecLike, Workspace
 
 _NO_CHOICE = Settings("tune")
 
@@ -47,7 +48,7 @@ class Record:
             )
         ]
         if not fitting:
-            raise InputError(
+            raise NoSuchScoring(
                 f"{row.name} has no results under those scoring options; `crnbank tune` with the "
                 f"same options makes them. It has: {'; '.join(map(str, known))}"
             )
@@ -94,6 +95,10 @@ def stored_spec(workspace: Workspace, store: Store, source: SpecLike | None) -> 
         return row
     spec = None if source is None else workspace.spec_outside_catalogue(source)
     if spec is not None and (row := specs.by_meaning(store, spec)):
+        if row.validation_digest != spec.validation_digest:
+            workspace.note_once(
+                f"The validation cases of {source} have changed; `crnbank search` scores them."
+            )
         return row
     rows = specs.latest_first(store)
     if source is None and rows:
@@ -121,11 +126,18 @@ def spec_of_network(workspace: Workspace, network_id: int) -> Spec:
         return specs.load(spec_with(store, network_id))
 
 
-def stored_network(workspace: Workspace, network_id: int, source: SpecLike | None) -> Network:
+def stored_network(
+    workspace: Workspace, network_id: int, source: SpecLike | None, options: Mapping[str, Any]
+) -> Network:
+    """An id has rates for each spec and scoring, so the user is told whose these are."""
+    settings = _NO_CHOICE.given(options)
     with reading(workspace.path) as store:
         first = None if source is None else specs.by_meaning(store, workspace.spec(source))
-        record = Record.for_reading(store, spec_with(store, network_id, first))
+        record = Record.for_reading(store, spec_with(store, network_id, first), settings)
         (row,) = record.ranking().rows([network_id])
+    whose = f"{record.row.name} ({record.scores.scoring})"
     if row.rates is None:
-        workspace.reporter.note(f"Network {network_id} has no tuned rates, so every rate is 1.")
+        workspace.note_once(f"Network {network_id} is not tuned for {whose}, so every rate is 1.")
+    else:
+        workspace.note_once(f"Network {network_id} at its best rates for {whose}.")
     return row.network

@@ -20,7 +20,7 @@ class Summary:
     this run's work. `complete` says that there is no other network within the bounds, and `any_K`
     that no larger K adds one; with `depends_on_cap`, both hold only within the spec's cap.
     `next_K` is the least larger K known to add a network. `untuned` networks await tuning, and
-    `unscored` ones passed a limit. `previous_top` is the ids that led before the run.
+    `unscored` ones passed a limit. `previous_top` is the scored networks that led before.
     """
 
     task: Task

@@ -10,6 +10,7 @@ from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.scoring import Objective, Scoring
 from crnbank.tuning.stages import Method, Stage, plan
 from crnbank.workflow.results import Task
+from crnbank.workflow.workspace import Counts, SpecLike
 
 EngineChoice = Literal["auto", "smt", "sweep"]
 
@@ -63,6 +64,12 @@ class AnalyseOptions(Bounds, ScoringOptions, WorkerOptions, total=False):
 
 class RankOptions(Bounds, ScoringOptions, total=False):
     pass
+
+
+class TimeOptions(ScoringOptions, total=False):
+    initial: Counts | None
+    cap: int | None
+    spec: SpecLike | None
 
 
 def _at_least(least: int, default: int | None) -> Any:

@@ -70,6 +70,6 @@ def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
         seconds=job.run.seconds,
         run_id=job.run.id,
         top=ranking.top(TOP),
-        best_new=ranking.found_by(job.run.id, TOP) if job.new and previous_top else [],
+        best_new=ranking.found_by(job.run.id, TOP) if 0 < job.new < found else [],
         previous_top=previous_top,
     )

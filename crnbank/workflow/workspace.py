@@ -6,19 +6,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from crnbank.formats.decoding import is_file
 from crnbank.model.errors import InputError, suggestion
 from crnbank.model.limits import Limits
 from crnbank.model.network import Network
+from crnbank.model.rows import Ranked
 from crnbank.model.spec import Spec
 from crnbank.workflow.reporter import Reporter
 
 SpecLike = str | os.PathLike[str] | Spec
-NetworkLike = str | os.PathLike[str] | int | Network
+NetworkLike = str | os.PathLike[str] | int | Network | Ranked
 Counts = str | Mapping[str, int]
 
 COMPILING = "Compiling the numerical kernels. This happens once and takes under a minute."
+
+
+class NoSuchScoring(InputError):
+    """Nothing was tuned under the scoring options given."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +37,24 @@ class Workspace:
     _said: set[str] = field(default_factory=set)
 
     def spec(self, source: SpecLike) -> Spec:
-        """A built-in name, a file, or the name of a spec in the catalogue, in that order."""
+        """A built-in name, a file, or a name in the catalogue, which may shadow a built-in."""
         from crnbank.formats.spec_file import BUILTIN
 
-        if (spec := self.spec_outside_catalogue(source)) is not None:
+        spec = self.spec_outside_catalogue(source)
+        if (
+            spec is not None
+            and isinstance(source, str)
+            and source in BUILTIN
+            and self.path.is_file()
+        ):
+            from crnbank.catalogue.query import spec_digest
+
+            if spec_digest(self.path, source) not in (None, spec.digest):
+                self.note_once(
+                    f"{source} is the catalogue's spec of that name, not the built-in one."
+                )
+                spec = None
+        if spec is not None:
             return spec
         names = list(BUILTIN)
         if self.path.exists():
@@ -61,14 +81,25 @@ class Workspace:
             return read_spec(Path(source), self.limits)
         return None
 
-    def network(self, source: NetworkLike, spec: SpecLike | None = None) -> Network:
-        """A text, a file, or a catalogue id at its best rates, for `spec` if it has any."""
-        if isinstance(source, Network):
-            return source
+    def network(
+        self,
+        source: NetworkLike,
+        spec: SpecLike | None = None,
+        scoring: Mapping[str, Any] | None = None,
+    ) -> Network:
+        """A text, a file, or a catalogue id at its best rates for that spec and scoring."""
+        if scoring:
+            from crnbank.workflow.settings import Settings
+
+            Settings("tune").given(scoring)  # refuses a misspelt option, whatever the source
+        if isinstance(source, Network | Ranked):
+            return source if isinstance(source, Network) else source.network
         if (network_id := as_id(source)) is not None:
             from crnbank.workflow.records import stored_network
 
-            return stored_network(self, network_id, spec)
+            return stored_network(self, network_id, spec, scoring or {})
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"a network is a text, a file, an id or a row, not {source!r:.60}")
         from crnbank.formats.network_file import parse_network, read_network
 
         text = str(source)

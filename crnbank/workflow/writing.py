@@ -37,12 +37,15 @@ Options = Mapping[str, Any]
 
 
 def search(workspace: Workspace, source: SpecLike, options: Options) -> Summary:
-    spec = workspace.spec(source)
+    # Searching a built-in by name gives the name back to it.
+    spec = workspace.spec_outside_catalogue(source) or workspace.spec(source)
     defaults = Settings("search", N=len(spec.rules.species) + 1, M=3, K=5)
     settings = defaults.given(options, workspace.limits)
     # Bad options are refused before a catalogue is created.
     _scoring(spec, settings)
     sizes_to_search(spec.rules, settings)
+    if hopeless := [case for case in spec.cases if case.path.is_hopeless]:
+        workspace.reporter.note(f"Check the spec: no run can meet the case {hopeless[0].label}.")
     with writing(workspace.path, "search") as store:
         return _run(workspace, store, "search", _register(workspace, store, spec), spec, settings)
 
@@ -152,7 +155,10 @@ def add(workspace: Workspace, source: SpecLike, given: NetworkLike, options: Opt
                 job, Stage("gradient", "given", None), [Subject(network_id, size, text, rates)]
             )
             _work(job)
-    return show(workspace, network_id, spec, asdict(scoring))
+    details = show(workspace, network_id, spec, asdict(scoring))
+    if not settings.tune and details.rates not in (None, rates):
+        workspace.reporter.note("The catalogue has better rates for this network, and keeps them.")
+    return details
 
 
 def _run(
@@ -161,7 +167,8 @@ def _run(
     if settings.task == "search":
         sizes_to_search(spec.rules, settings)
     with _job(workspace, store, command, row, spec, settings) as job:
-        previous = job.record.ranking(settings).top_ids(TOP)
+        top = job.record.ranking(settings).top(TOP)
+        previous = [row.network_id for row in top if row.value is not None]
         try:
             _work(job)
         except OutOfTime:

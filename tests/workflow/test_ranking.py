@@ -106,7 +106,7 @@ def test_scorings_never_mix(bank, options):
     before = scores(bank)
     with pytest.raises(InputError, match="no results under"):
         bank.rank(**options)
-    bank.tune(jobs=1, leaders=1, **options)
+    assert bank.tune(jobs=1, leaders=1, **options).previous_top == []
     assert scores(bank) == before
     assert bank.rank()[0].score == max(row["score"] for row in before.values())
     rows = bank.rank(**options)
@@ -116,8 +116,28 @@ def test_scorings_never_mix(bank, options):
         bank.evaluate("small", rows[0].network, **options).value, abs=1e-8
     )
     assert max(rows[0].rates) <= options.get("max_rate", 100)
+    key = rows[0].network_id
+    assert bank.evaluate("small", key, **options).network == rows[0].network.text()
+    assert bank.export(key, "latex", **options) == bank.export(rows[0], "latex")
+    start = {"initial": "A=2,B=1", "molecules": 6}
+    assert bank.time(key, **start, **options) == bank.time(rows[0], **start)
+    assert [bank.show(row.network_id, **options).rank for row in rows] == list(range(1, 21))
     if "objective" in options:
         assert bank.rank(by=options["objective"]) == rows
+
+
+def test_edited_validation_cases_replace_the_old_ones(bank, tmp_path):
+    before = bank.rank()[0]
+    edited = small_majority(tmp_path)
+    edited.write_text(edited.read_text().replace("4..5", "4..8:4"))
+    assert bank.rank(edited)[0] == before
+    summary = bank.search(edited, N=3, M=3, K=2, **QUICK)
+    assert (summary.new, summary.tuned, len(scores(bank))) == (0, 0, summary.found)
+    assert bank.sql("SELECT name FROM specs") == [{"name": "small"}]
+    evaluation = bank.evaluate(edited, before)
+    assert [case.parameters["b"] for case in evaluation.validation] == [4, 8, 4, 8]
+    assert summary.top[0].validation_score == pytest.approx(evaluation.validation_score)
+    assert summary.top[0].validation_score != before.validation_score
 
 
 def test_an_added_network_is_ranked_but_is_no_result(bank):

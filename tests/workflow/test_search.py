@@ -170,6 +170,27 @@ def test_a_stored_spec_reads_back_whole(bank, name):
     assert bank._workspace.spec("mine") == spec
 
 
+def test_a_built_in_name_that_a_file_took_means_one_spec_until_it_is_searched(
+    bank, tmp_path, notes
+):
+    built_in = bank.evaluate("majority", CLASSIC).score
+    own = small_majority(tmp_path, "majority")
+    found = bank.search(own, N=3, M=3, K=5, **LIST).found
+    assert bank.evaluate("majority", CLASSIC).score == bank.evaluate(own, CLASSIC).score != built_in
+    assert any("not the built-in one" in note for note in notes)
+    bank.add("majority", CLASSIC, **LIST)
+    assert len(found_in(bank, "majority")) == found
+    assert bank.search("majority", N=3, M=3, K=5, **LIST).found == 40
+    assert bank.evaluate("majority", CLASSIC).score == built_in
+
+
+def test_search_points_out_a_case_that_no_run_can_meet(bank, tmp_path, notes):
+    assert (
+        bank.search(small_majority(tmp_path, block='always = "A < 3"'), N=2, M=2, **LIST).found == 0
+    )
+    assert "no run can meet the case a = 3, b = 1" in notes[0]
+
+
 def test_minimum_is_rediscovered_outside_two_to_two(bank):
     (best,) = bank.search("minimum", N=3, M=1, K=1, jobs=1).top
     assert (best.reactions, best.always_right) == ("A + B -> X", True)
