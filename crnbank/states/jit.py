@@ -25,7 +25,9 @@ ZERO = cast(int, np.int64(0))
 _Kernel = TypeVar("_Kernel", bound=Callable[..., object])
 
 # Kernels release the GIL so that Ctrl-C, and a dead coordinator, are noticed while they run.
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy"}
+# Unless fastmath is stated, a kernel takes it from whichever caller is compiled first, and last
+# digits would depend on the order in which a user first ran the commands.
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": False}
 
 
 def jit(function: _Kernel) -> _Kernel:
@@ -76,6 +78,6 @@ def _compiled(function: _Kernel, **options: object) -> _Kernel:
         for value in function.__globals__.values()
         if isinstance(value, Dispatcher) and value.__module__ != function.__module__
     )
-    source = Path(function.__code__.co_filename).read_bytes()
+    source = Path(function.__code__.co_filename).read_bytes() + repr(_OPTIONS).encode()
     function.__qualname__ += f"_{zlib.crc32(source + repr(imported).encode()):08x}"
-    return cast(_Kernel, numba.njit(**_OPTIONS, **options)(function))
+    return cast(_Kernel, numba.njit(**_OPTIONS | options)(function))

@@ -20,6 +20,8 @@ from crnbank.tuning.stages import Stage
 
 # MCMC samples log rates in proportion to score^200, the chance of 200 right runs in a row.
 _SHARPNESS = 200
+# A smaller relative gain is the solver's rounding, and no reason to change the rates.
+_NOISE = 1e-9
 _RANGE = (0.05, 0.95)
 _SECONDS_BETWEEN_CHECKPOINTS = 2.0
 
@@ -52,7 +54,7 @@ def tune(
     unit = (1.0,) * len(rates)
     untuned_value = value if rates == unit else evaluator.value(unit)
     found = rates if stage.name == "given" else landscape.rates(point)
-    if scoring.sign * (reached := _value(evaluator, found)) > scoring.sign * value:
+    if scoring.sign * ((reached := _value(evaluator, found)) - value) > _NOISE * abs(value):
         rates, value = found, reached
     score, untuned_score = value, untuned_value
     if scoring.objective != "probability":

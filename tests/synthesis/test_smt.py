@@ -55,8 +55,17 @@ def majority_of(*pairs):
 
 
 @pytest.fixture(autouse=True)
-def fresh_process():
+def fresh_process(monkeypatch):
     smt._idle.clear()
+    # These tests give a whole size to one call.
+    monkeypatch.setattr(smt, "_LONGEST_HELD", math.inf)
+
+
+def test_a_call_that_was_given_long_hands_over_its_progress_early(monkeypatch):
+    monkeypatch.setattr(smt, "_LONGEST_HELD", 0.0)
+    shard = whole(MAJORITY, Size(3, 3), 5)
+    progress = smt.search(shard)
+    assert progress.reached + len(progress.finds) == 1
 
 
 @pytest.mark.parametrize("steps", [5, 1000])
