@@ -55,18 +55,19 @@ class Entries:
 
     def add_satisfying(self, size: Size, min_steps: dict[str, int], run: RunLog) -> None:
         """Enter networks that are not yet known to satisfy, each with its blocking clause."""
-        ids = network_ids(self.store, list(min_steps))
-        common = (self.problem_id, *size, run.id, run.seconds)
-        self.store.many(
+        ids = network_ids(self.store, list(min_steps), size.reactions)
+        steps_by_id = json.dumps({ids[text]: steps for text, steps in min_steps.items()})
+        self.store.execute(
             """INSERT INTO entries (problem_id, num_species, num_reactions, run_id, found_after,
-                network_id, min_steps, added) VALUES (?, ?, ?, ?, ?, ?, ?, 0)
+                network_id, min_steps, added)
+            SELECT ?, ?, ?, ?, ?, key, value, 0 FROM json_each(?) WHERE true
             ON CONFLICT (problem_id, network_id)
             DO UPDATE SET min_steps = excluded.min_steps, fault = NULL""",
-            [(*common, ids[text], steps) for text, steps in min_steps.items()],
+            (self.problem_id, *size, run.id, run.seconds, steps_by_id),
         )
-        self.store.many(
-            "INSERT INTO blocking_clauses (problem_id, network_id) VALUES (?, ?)",
-            [(self.problem_id, ids[text]) for text in min_steps],
+        self.store.execute(
+            "INSERT INTO blocking_clauses (problem_id, network_id) SELECT ?, key FROM json_each(?)",
+            (self.problem_id, steps_by_id),
         )
 
     def add_own(self, size: Size, network_id: int, fault: str, run: RunLog) -> None:
@@ -93,23 +94,25 @@ def network_id_of(store: Store, text: str) -> int | None:
     return network_id
 
 
-def network_ids(store: Store, texts: list[str]) -> dict[str, int]:
-    """Ids for canonical texts. New networks are numbered in the order given."""
+def network_ids(store: Store, texts: list[str], num_reactions: int) -> dict[str, int]:
+    """Ids for canonical texts of one length. New networks are numbered in the order given."""
     query = f"SELECT reactions, id FROM networks WHERE reactions {_AMONG}"
     ids: dict[str, int] = dict(store.execute(query, (json.dumps(texts),)))
+    if not (fresh := [text for text in texts if text not in ids]):
+        return ids
     first = store.one("SELECT coalesce(max(id), 0) + 1 FROM networks")
-    fresh = list(enumerate((text for text in texts if text not in ids), first))
-    store.many("INSERT INTO networks (id, reactions) VALUES (?, ?)", fresh)
-    reaction_ids = _ReactionIds(store)
-    store.many(
-        "INSERT INTO network_reactions (network_id, position, reaction_id) VALUES (?, ?, ?)",
-        [
-            (network_id, position, reaction_ids[reaction])
-            for network_id, text in fresh
-            for position, reaction in enumerate(text.split("; "))
-        ],
+    # Rows go in as one JSON array, at twice the speed of binding them one by one.
+    store.execute(
+        "INSERT INTO networks (id, reactions) SELECT ? + key, value FROM json_each(?)",
+        (first, json.dumps(fresh)),
     )
-    return ids | {text: network_id for network_id, text in fresh}
+    reaction_ids = list(map(_ReactionIds(store).__getitem__, "; ".join(fresh).split("; ")))
+    store.execute(
+        """INSERT INTO network_reactions (network_id, position, reaction_id)
+        SELECT :first + key / :length, key % :length, value FROM json_each(:ids)""",
+        {"first": first, "length": num_reactions, "ids": json.dumps(reaction_ids)},
+    )
+    return ids | {text: network_id for network_id, text in enumerate(fresh, first)}
 
 
 class _ReactionIds(dict[str, int]):

@@ -131,14 +131,15 @@ class Ranking:
         return [by_id[network_id] for network_id in ids if network_id in by_id]
 
     def _by_measure(self, table: str, order: str, number: int) -> list[int]:
+        """The unary plus keeps SQLite from a slow detour through the index on sizes."""
         source = "scores s"
         if table == "analyses":
             source = """analyses a CROSS JOIN scores s ON s.scoring_id = a.scoring_id
                 AND s.network_id = a.network_id AND validation_digest = :validation"""
         query = f"""SELECT s.network_id FROM {source} {_ENTRY if self.steps < ANY_STEPS else ""}
-            WHERE s.scoring_id = :scoring AND value IS NOT NULL
+            WHERE s.scoring_id = :scoring AND +value IS NOT NULL
             AND {_IN_STEPS if self.steps < ANY_STEPS else 1}
-            AND s.num_species <= :species AND s.num_reactions <= :reactions
+            AND +s.num_species <= :species AND +s.num_reactions <= :reactions
             ORDER BY {order}, value {self.scores.best_first},
                 s.num_reactions, s.num_species, s.network_id LIMIT :number"""
         species, reactions = (max((size[at] for size in self.sizes), default=0) for at in (0, 1))

@@ -102,6 +102,7 @@ def engine_for(path: Path, *, write: bool) -> Engine:
             # With a write-ahead log, readers and the writer never wait for each other.
             connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA cache_size = -65536")
+            connection.execute("PRAGMA temp_store = MEMORY")
         return connection
 
     engine = create_engine("sqlite://", creator=creator, poolclass=NullPool)

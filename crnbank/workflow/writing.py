@@ -140,7 +140,7 @@ def add(workspace: Workspace, source: SpecLike, given: NetworkLike, options: Opt
         )
     with writing(workspace.path, "add") as store:
         row = _register(workspace, store, spec)
-        network_id = network_ids(store, [text])[text]
+        network_id = network_ids(store, [text], size.reactions)[text]
         settings = replace(settings, networks=[network_id])
         with _job(workspace, store, "add", row, spec, settings) as job, suppress(OutOfTime):
             if verdict.satisfies and verdict.min_steps is not None:
