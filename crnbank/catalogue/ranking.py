@@ -29,7 +29,7 @@ _TIED = 8  # values that agree to this many places are a tie, which the smaller 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Networks within `sizes` and `steps`. Those added by hand need not satisfy."""
+    """Networks within `sizes` and `steps`. Those that the user added need not satisfy."""
 
     scores: Scores
     spec_id: int

@@ -66,7 +66,7 @@ def test_help_loads_nothing_heavy():
     assert not {"numpy", "numba", "z3", "sqlalchemy", "joblib", "matplotlib"} & set(loaded)
 
 
-def test_a_session(crnbank, searched, tmp_path):
+def test_the_commands_in_turn(crnbank, searched, tmp_path):
     assert searched["found"] == searched["new"] == searched["tuned"] > 0
     assert searched["complete"] is True
     extended = crnbank("extend", "--K", 9, "-j", 1)
