@@ -10,7 +10,8 @@ from crnbank.cli.output import print_csv, print_json, print_table, say
 from crnbank.formats.saving import write_file
 from crnbank.model.errors import InputError, located
 from crnbank.model.witness import Run
-from crnbank.report.wording import CAP_CAVEAT, plural
+from crnbank.report.wording import CAP_CAVEAT
+from crnbank.workflow.reporter import plural
 from crnbank.workflow.results import Check
 
 _MOST_TOTALS = 10_000

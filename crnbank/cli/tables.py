@@ -6,7 +6,8 @@ from crnbank.cli.output import line_width, print_table, say, say_wrapped
 from crnbank.model.network import rate_text
 from crnbank.model.rows import Ranked
 from crnbank.report import wording
-from crnbank.report.wording import plural, probability
+from crnbank.report.wording import probability
+from crnbank.workflow.reporter import plural
 from crnbank.workflow.results import Details, Summary
 
 _ROOM_FOR_NUMBERS = 52

@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from crnbank.model.errors import InputError
 from crnbank.model.network import Network, Reaction, rate_text
 from crnbank.model.problem import Size
-from crnbank.report.wording import plural
+from crnbank.workflow.reporter import plural
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = (

@@ -1,13 +1,10 @@
 """How results are put into words, alike in the terminal and in the report."""
 
 from crnbank.model.rows import Ranked
+from crnbank.workflow.reporter import plural
 from crnbank.workflow.results import SizeStatus, Summary
 
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def probability(value: float | None) -> str:

@@ -9,6 +9,7 @@ from crnbank.model.outcomes import Analysed
 from crnbank.workflow import tasks
 from crnbank.workflow.job import Job
 from crnbank.workflow.records import Record
+from crnbank.workflow.reporter import plural
 from crnbank.workflow.settings import Settings
 
 
@@ -60,5 +61,5 @@ def analyse_networks(job: Job) -> None:
     job.run.commit()
     if missing:
         job.load_kernels("scoring")
-        activity = f"Analysing {len(missing):,} network{'s' * (len(missing) > 1)}"
+        activity = f"Analysing {plural(len(missing), 'network')}"
         job.farm(activity, tasks.analyse, (scorable,), missing, network, finish)

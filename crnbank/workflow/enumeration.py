@@ -4,6 +4,7 @@ import math
 
 from crnbank.catalogue import specs
 from crnbank.catalogue.coverage import Coverage
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.model.problem import Size
 from crnbank.synthesis.choice import EngineName, choose
 from crnbank.synthesis.engine import Find, Verdict
@@ -37,7 +38,7 @@ def _inherit(job: Job, coverage: Coverage, steps: int) -> None:
             known = job.record.entries.satisfying_among([text for text, _, _ in inherited])
             coverage.add_candidates(one for one in inherited if one[0] not in known)
             coverage.mark_listed(
-                int(min(listed, 2**62)), listed == math.inf, "fewer cases", job.run.id
+                int(min(listed, ANY_STEPS)), listed == math.inf, "fewer cases", job.run.id
             )
             job.run.commit()
             return

@@ -12,3 +12,7 @@ class Reporter:
 
     def finish(self) -> None:
         """The activity under way has stopped."""
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

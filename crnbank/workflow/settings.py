@@ -152,6 +152,14 @@ class Settings:
         return {name: value for name, value in chosen.items() if value is not None}
 
     @property
+    def tunes(self) -> bool:
+        return self.tune and self.task != "analyse"
+
+    @property
+    def analyses(self) -> bool:
+        return self.tune or self.task != "search"
+
+    @property
     def stages(self) -> list[Stage]:
         short, long = (self.short_burn_in, self.short_samples), (self.burn_in, self.samples)
         return plan(self.method, self.leaders, self.budget, short, long)

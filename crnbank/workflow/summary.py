@@ -28,11 +28,9 @@ def complete_steps(record: Record, settings: Settings) -> float:
 def has_open_work(record: Record, settings: Settings) -> bool:
     if settings.task == "search" and complete_steps(record, settings) < (settings.K or 0):
         return True
-    stages = settings.stages if settings.tune and settings.task != "analyse" else []
-    analyses = settings.tune or settings.task != "search"
-    return any(pending(record, settings, stage) for stage in stages) or (
-        analyses and bool(unanalysed(record, settings))
-    )
+    if settings.tunes and any(pending(record, settings, stage) for stage in settings.stages):
+        return True
+    return settings.analyses and bool(unanalysed(record, settings))
 
 
 def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:

@@ -138,9 +138,9 @@ def analyse(scorable: Scorable, network: Network) -> Analysed:
     plain = Scoring(horizon=scoring.horizon)
     result, notes = Analysed(), []
     try:
-        scorer, objective = (
-            Evaluator(_question(scorable), network.reactions, one) for one in (plain, scoring)
-        )
+        scorer = objective = Evaluator(_question(scorable), network.reactions, plain)
+        if scoring.objective != "probability":
+            objective = Evaluator(_question(scorable), network.reactions, scoring)
         result = robustness(scorer, objective, network.rates)
     except CrnbankError as error:
         notes.append(f"robustness: {_reason(error, limits)}")

@@ -12,6 +12,7 @@ from crnbank.tuning.stages import Stage
 from crnbank.workflow import tasks
 from crnbank.workflow.job import Job
 from crnbank.workflow.records import Record
+from crnbank.workflow.reporter import plural
 from crnbank.workflow.settings import Settings
 
 
@@ -89,7 +90,7 @@ def run_stage(job: Job, stage: Stage, subjects: Sequence[Subject]) -> None:
     job.run.commit()
     if missing:
         job.load_kernels("scoring")
-        activity = f"Tuning {len(subjects):,} network{'s' * (len(subjects) > 1)} ({stage.name} run)"
+        activity = f"Tuning {plural(len(subjects), 'network')} ({stage.name} run)"
         job.farm(activity, tasks.tune, (job.scorable, stage, seed), missing, argument, finish)
 
 

@@ -180,9 +180,9 @@ def _work(job: Job) -> None:
     settings = job.settings
     if settings.task == "search":
         enumerate_networks(job, sizes_to_search(job.spec.rules, settings), settings.K or 0)
-    if settings.tune and settings.task != "analyse":
+    if settings.tunes:
         tune_networks(job)
-    if settings.tune or settings.task != "search":
+    if settings.analyses:
         analyse_networks(job)
 
 
