@@ -1,4 +1,4 @@
-"""The Python interface. Each method mirrors a command, and imports only what it needs."""
+"""The Python interface. Each method is the command of that name."""
 
 from __future__ import annotations
 
@@ -7,20 +7,24 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from crnbank.model.errors import InputError
+from crnbank import report, workflow
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
-from crnbank.workflow.reporter import Reporter
-from crnbank.workflow.workspace import Counts, NetworkLike, SpecLike, Workspace, as_id
+from crnbank.model.reporter import Reporter
+from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
 
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager
 
     from matplotlib.figure import Figure
 
-    from crnbank.model.results import Transient
-    from crnbank.model.rows import Ranked
-    from crnbank.workflow.results import Check, Details, Evaluation, ExpectedTime, Status, Summary
-    from crnbank.workflow.settings import (
+    from crnbank.model.results.check import Check
+    from crnbank.model.results.evaluation import Evaluation
+    from crnbank.model.results.ranking import Details, Ranked
+    from crnbank.model.results.status import Status
+    from crnbank.model.results.summary import Summary
+    from crnbank.model.results.termination import ExpectedTime
+    from crnbank.model.results.transient import Transient
+    from crnbank.workflow.keywords import (
         AnalyseOptions,
         RankOptions,
         ScoringOptions,
@@ -48,42 +52,34 @@ class Catalogue:
         progress: bool | Reporter = False,
     ) -> None:
         if not isinstance(progress, Reporter):
-            progress = _console_reporter() if progress else Reporter()
+            progress = report.progress.ConsoleReporter() if progress else Reporter()
         file = Path(os.path.expanduser(path or os.environ.get("CRNBANK_DB") or "crnbank.db"))  # noqa: PTH111 (never raises)
-        self._workspace = Workspace(file, limits, progress)
+        self._context = Context(file, limits, progress)
 
     @property
     def path(self) -> Path:
-        return self._workspace.path
+        return self._context.path
 
     def __repr__(self) -> str:
         return f"Catalogue({str(self.path)!r})"
 
     def search(self, spec: SpecLike, **options: Unpack[SearchOptions]) -> Summary:
         """Find and tune every network with at most N species, M reactions and K steps."""
-        from crnbank.workflow import writing
-
-        return writing.search(self._workspace, spec, options)
+        return workflow.search.search(self._context, spec, options)
 
     def extend(self, spec: SpecLike | None = None, **options: Unpack[SearchOptions]) -> Summary:
         """Raise any of N, M and K of the latest search, keeping its other options."""
-        from crnbank.workflow import writing
-
-        return writing.extend(self._workspace, spec, options)
+        return workflow.extend.extend(self._context, spec, options)
 
     def resume(self, spec: SpecLike | None = None, **options: Unpack[SearchOptions]) -> Summary:
         """Finish the latest run that was interrupted or limited."""
-        from crnbank.workflow import writing
-
-        return writing.resume(self._workspace, spec, options)
+        return workflow.resume.resume(self._context, spec, options)
 
     def tune(
         self, spec: SpecLike | None = None, *networks: NetworkLike, **options: Unpack[TuneOptions]
     ) -> Summary:
         """Tune what is untuned, and give the leaders, or `networks`, one more long run."""
-        from crnbank.workflow import writing
-
-        return writing.tune(self._workspace, spec, networks, options)
+        return workflow.tune.tune(self._context, spec, networks, options)
 
     def analyse(
         self,
@@ -93,9 +89,7 @@ class Catalogue:
         **options: Unpack[AnalyseOptions],
     ) -> Summary:
         """Store the validation score, robustness and expected time of more networks."""
-        from crnbank.workflow import writing
-
-        return writing.analyse(self._workspace, spec, networks, {**options, "top": top})
+        return workflow.analyse.analyse(self._context, spec, networks, {**options, "top": top})
 
     def add(
         self,
@@ -106,9 +100,7 @@ class Catalogue:
         **options: Unpack[TuningOptions],
     ) -> Details:
         """Put your own network into the ranking, whether or not it satisfies the spec."""
-        from crnbank.workflow import writing
-
-        return writing.add(self._workspace, spec, network, {**options, "tune": tune})
+        return workflow.add.add(self._context, spec, network, {**options, "tune": tune})
 
     def rank(
         self,
@@ -121,56 +113,36 @@ class Catalogue:
         **options: Unpack[RankOptions],
     ) -> list[Ranked]:
         """The best networks first; by default twenty, followed by those that you added."""
-        from crnbank.workflow import reading
-
-        return reading.rank(self._workspace, spec, by, top, pareto, fold, options)
+        return workflow.rank.rank(self._context, spec, by, top, pareto, fold, options)
 
     def status(self, spec: SpecLike | None = None) -> Status:
         """What is covered, tuned and open for each size, and the runs so far."""
-        from crnbank.workflow import reading
-
-        return reading.status(self._workspace, spec)
+        return workflow.status.status(self._context, spec)
 
     def show(
         self, network_id: int | str, spec: SpecLike | None = None, **options: Unpack[ScoringOptions]
     ) -> Details:
         """All that is stored about one network."""
-        from crnbank.workflow import reading
-
-        if (number := as_id(network_id)) is None:
-            raise InputError(
-                f"expected the id of a network, as `rank` lists it, not {network_id!r}"
-            )
-        return reading.show(self._workspace, number, spec, options)
+        return workflow.show.show(self._context, network_id, spec, options)
 
     def sql(self, query: str) -> list[dict[str, Any]]:
         """The rows of a read-only query."""
-        from crnbank.catalogue.query import run_query
-
-        names, rows = run_query(self.path, query)
+        names, rows = workflow.sql.sql(self.path, query)
         return [dict(zip(names, row, strict=True)) for row in rows]
 
     def spec(self, spec: SpecLike) -> str:
         """A spec, explained in words."""
-        from crnbank.formats.spec_words import explain
-
-        return explain(self._workspace.spec(spec))
+        return workflow.spec.spec(self._context, spec)
 
     def evaluate(
         self, spec: SpecLike, network: NetworkLike, **options: Unpack[ScoringOptions]
     ) -> Evaluation:
         """The probability, to 1e-8, that each case is right at the horizon, at the given rates."""
-        from crnbank.workflow import evaluation
-
-        loaded = self._workspace.spec(spec)
-        return evaluation.evaluate(self._workspace, loaded, network, options)
+        return workflow.evaluate.evaluate(self._context, spec, network, options)
 
     def check(self, spec: SpecLike, network: NetworkLike, *, K: int | None = None) -> Check:
         """Whether the network satisfies the spec, and whether it is right whatever the rates."""
-        from crnbank.workflow import checking
-
-        loaded = self._workspace.spec(spec)
-        return checking.check(self._workspace, loaded, self._workspace.network(network, loaded), K)
+        return workflow.check.check(self._context, spec, network, K)
 
     def transient(
         self,
@@ -185,10 +157,9 @@ class Catalogue:
         **scoring: Unpack[ScoringOptions],
     ) -> Transient:
         """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
-        from crnbank.workflow import evaluation
-
-        loaded = self._workspace.network(network, spec, scoring)
-        return evaluation.transient(self._workspace, loaded, initial, until, points, predicate, cap)
+        return workflow.transient.transient(
+            self._context, network, initial, until, points, predicate, cap, spec, scoring
+        )
 
     @overload
     def time(
@@ -211,12 +182,8 @@ class Catalogue:
 
         `molecules` scales `initial` to a total. Several totals give a list.
         """
-        from crnbank.workflow import evaluation
-
-        initial, cap = options.pop("initial", None), options.pop("cap", None)
-        loaded = self._workspace.network(network, options.pop("spec", None), options)
         totals = molecules if isinstance(molecules, Iterable) else [molecules]
-        times = evaluation.expected_times(self._workspace, loaded, initial, totals, cap)
+        times = workflow.time.time(self._context, network, totals, options)
         return times if isinstance(molecules, Iterable) else times[0]
 
     def export(
@@ -230,9 +197,7 @@ class Catalogue:
         **scoring: Unpack[ScoringOptions],
     ) -> str:
         """The network as `sbml`, `prism`, `crn` or `latex`. `case` gives a case's parameters."""
-        from crnbank.workflow.exporting import export_network
-
-        return export_network(self._workspace, network, format, spec, case, initial, scoring)
+        return workflow.export.export(self._context, network, format, spec, case, initial, scoring)
 
     def plot(
         self,
@@ -247,10 +212,8 @@ class Catalogue:
 
         `heatmap` and `time` show `network`, by default the best one within N, M and K.
         """
-        from crnbank.report.figures import plot
-
         file = None if path is None else Path(path)
-        return plot(self._workspace, figure, spec, network, file, options)
+        return report.plot.plot(self._context, figure, spec, network, file, options)
 
     def report(
         self,
@@ -261,18 +224,10 @@ class Catalogue:
         **options: Unpack[ScoringOptions],
     ) -> str:
         """A self-contained HTML page on one spec, by default on all; `path` saves it too."""
-        from crnbank.report.page import report
-
-        return report(self._workspace, spec, None if path is None else Path(path), top, options)
+        return report.report.report(
+            self._context, spec, None if path is None else Path(path), top, options
+        )
 
     def serve(self, *, port: int = 8001) -> AbstractContextManager[str]:
         """Within `with bank.serve() as url:`, Datasette shows the catalogue on loopback."""
-        from crnbank.report.serving import serving
-
-        return serving(self.path, port)
-
-
-def _console_reporter() -> Reporter:
-    from crnbank.report.progress import ConsoleReporter
-
-    return ConsoleReporter()
+        return report.serve.serve(self.path, port)

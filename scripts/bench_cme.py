@@ -26,9 +26,9 @@ def start_of(n):
 
 
 def crnbank_transient(n):
-    from crnbank.formats.network_file import parse_network
-    from crnbank.kinetics.transient import transient
-    from crnbank.model.predicate import count_is
+    from crnbank.formats.networks.file import parse_network
+    from crnbank.kinetics.transient.cme import transient
+    from crnbank.model.predicates.normal_form import count_is
 
     network = parse_network(CLASSIC)
     transient(network, start_of(10), 1, 2)
@@ -43,8 +43,8 @@ def crnbank_transient(n):
 def storm_transient(n):
     import stormpy
 
-    from crnbank.formats.export import export
-    from crnbank.formats.network_file import parse_network
+    from crnbank.formats.export.file import export
+    from crnbank.formats.networks.file import parse_network
 
     model = export(replace(parse_network(CLASSIC), initial=tuple(start_of(n).items())), "prism")
 
@@ -62,7 +62,7 @@ def storm_transient(n):
 
 
 def crnbank_time(n):
-    from crnbank.formats.network_file import parse_network
+    from crnbank.formats.networks.file import parse_network
     from crnbank.kinetics.termination import termination
 
     network = parse_network(CLASSIC)

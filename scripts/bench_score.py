@@ -8,12 +8,12 @@ from pathlib import Path
 import stormpy
 from measure import require
 
-from crnbank.formats.export import export
-from crnbank.formats.network_file import parse_network
-from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.formats.export.file import export
+from crnbank.formats.networks.file import parse_network
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.kinetics.evaluator import Evaluator
-from crnbank.kinetics.question import Question
 from crnbank.model.limits import DEFAULT_LIMITS
+from crnbank.states.case_set import CaseSet
 
 NETWORKS = {
     "classic, the paper's rates": "A + B ->{92.9} 2X; A + X ->{26.2} 2A; B + X ->{23.3} 2B",
@@ -26,7 +26,7 @@ STORM_PRECISION = 1e-6
 
 def ours(spec, network):
     """The median of 200 calls, each of which builds the state graph anew."""
-    question = Question(spec.rules, spec.cases, DEFAULT_LIMITS)
+    question = CaseSet(spec.rules, spec.cases, DEFAULT_LIMITS)
     times = []
     for _ in range(200):
         began = time.perf_counter()

@@ -8,10 +8,10 @@ from itertools import combinations, pairwise
 import z3
 from measure import compile_kernels, crnbank, new_catalogue, require, search
 
-from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.model.canonical import canonical_reactions
 from crnbank.model.network import Reaction, reactions_text
-from crnbank.model.predicate import Junction
+from crnbank.model.predicates.normal_form import Junction
 
 SPECIES = 3
 STEPS = 5

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from measure import compile_kernels, require, search
 
-from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.model.canonical import canonical_reactions
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.states.graph import explore

@@ -8,10 +8,11 @@ import tempfile
 from pathlib import Path
 
 from crnbank import Catalogue, Limits
-from crnbank.report import canvas
-from crnbank.report.heatmap import response_figure
-from crnbank.workflow.charts_network import portrayed, response
-from crnbank.workflow.workspace import Workspace
+from crnbank.report.figures import canvas
+from crnbank.report.figures.drawn_network import drawn_network
+from crnbank.report.figures.heatmap import response_figure
+from crnbank.report.figures.response import response
+from crnbank.workflow.context import Context
 
 CLASSIC = "A + B -> 2X; A + X -> 2A; B + X -> 2B"
 IMAGE = Path(__file__).parents[1] / "docs" / "images" / "majority.png"
@@ -25,14 +26,14 @@ def main(image: Path) -> None:
             "The classic network, tuned": bank.add("majority", CLASSIC),
             f"The best of the {search.found} that crnbank finds": search.top[0],
         }
-        workspace, panels = Workspace(bank.path, Limits()), {}
+        context, panels = Context(bank.path, Limits()), {}
         for name, row in contenders.items():
-            subject = portrayed(workspace, "majority", row.network_id, {})
+            drawn = drawn_network(context, "majority", row.network_id, {})
             heading = "\n".join([name, *canvas.network_line(row.network).split(";  ")])
-            panels[heading] = response(workspace, subject, "majority").points["tuned rates"]
+            panels[heading] = response(context, drawn, "majority").points["tuned rates"]
     with canvas.styled():
         title = "Majority with three reactions, starting from A = a and B = b"
-        figure = response_figure(panels, subject.horizon, title, [])
+        figure = response_figure(panels, drawn.horizon, title, [])
     image.parent.mkdir(exist_ok=True)
     image.write_bytes(canvas.rendered(figure, "png", 150))
     print(image)

@@ -4,10 +4,10 @@ import itertools
 import random
 
 from crnbank.model.canonical import helper_names
-from crnbank.model.expression import parse_predicate
 from crnbank.model.network import Reaction, reactions_text, species_of
 from crnbank.model.path import PathPredicate
-from crnbank.model.predicate import TRUE, holds, species_in
+from crnbank.model.predicates.expression import parse_predicate
+from crnbank.model.predicates.normal_form import TRUE, holds, species_in
 from crnbank.model.problem import Rules
 from crnbank.model.reaction_class import ReactionClass
 from crnbank.model.spec import Case, Spec

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from crnbank import Catalogue
-from crnbank.workflow.reporter import Reporter
+from crnbank.model.reporter import Reporter
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -34,4 +34,4 @@ class Notes(Reporter):
 @pytest.fixture
 def notes(bank):
     """What `bank` has told the user."""
-    return bank._workspace.reporter.said
+    return bank._context.reporter.said

@@ -2,12 +2,19 @@
 
 import csv
 import json
+import os
 from functools import cache
 from pathlib import Path
 
-from crnbank.formats.spec_file import BUILTIN, read_spec
+import pytest
+
+from crnbank.formats.specs.file import BUILTIN, read_spec
 
 REFERENCE = Path(__file__).parent / "reference"
+PUBLIC = Path(os.environ.get("CRNBANK_PUBLIC_FILES", ""))
+needs_public = pytest.mark.skipif(
+    not (PUBLIC / "AM-CME.txt").is_file(), reason="CRNBANK_PUBLIC_FILES names no folder of them"
+)
 CLASSIC = "A + B -> 2X; A + X -> 2A; B + X -> 2B"
 
 

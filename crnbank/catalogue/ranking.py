@@ -8,7 +8,7 @@ from typing import Any
 from crnbank.catalogue.entries import ANY_STEPS, Entries
 from crnbank.catalogue.scores import Scores
 from crnbank.model.problem import Size
-from crnbank.model.rows import Order, Ranked
+from crnbank.model.results.ranking import Order, Ranked
 
 # For orders other than the objective's: the table that has the measure, and how to sort by it.
 _ORDERS = {

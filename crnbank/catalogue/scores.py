@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 from crnbank.catalogue.entries import OF_SIZE, Entries
 from crnbank.catalogue.store import Store
 from crnbank.catalogue.tables import AnalysisRow
-from crnbank.model.outcomes import Analysed, Checkpoint, Tuned
 from crnbank.model.problem import Size
+from crnbank.model.results.tuning import Analysed, Checkpoint, Tuned
 from crnbank.model.scoring import Scoring
 
 # Mirror images and idle reactions repeat a value; this bounds the networks for each leader.
 _TWINS = 8
 
 
-class Subject(NamedTuple):
+class StoredNetwork(NamedTuple):
     """A network to work on, with its best rates so far."""
 
     id: int
@@ -53,24 +53,24 @@ class Scores:
 
     def untuned(
         self, among: Size | Sequence[int], steps: int, stage: str, round: int, states: int
-    ) -> list[Subject]:
+    ) -> list[StoredNetwork]:
         """The networks that lack this run, apart from those that a limit keeps unscored."""
         lacking = """coalesce(state_limit, 0) < :states AND NOT EXISTS (SELECT 1 FROM tunings t
             WHERE t.scoring_id = :scoring AND t.network_id = e.network_id
             AND stage = :stage AND round = :round)"""
-        return self._subjects(among, steps, lacking, stage=stage, round=round, states=states)
+        return self._networks(among, steps, lacking, stage=stage, round=round, states=states)
 
     def unanalysed(
         self, among: Size | Sequence[int], steps: int, validation: str, states: int
-    ) -> list[Subject]:
+    ) -> list[StoredNetwork]:
         lacking = """value IS NOT NULL AND NOT EXISTS (SELECT 1 FROM analyses a
             WHERE a.scoring_id = :scoring AND a.network_id = e.network_id
             AND validation_digest = :validation AND (note IS NULL OR a.state_limit >= :states))"""
-        return self._subjects(among, steps, lacking, validation=validation, states=states)
+        return self._networks(among, steps, lacking, validation=validation, states=states)
 
-    def _subjects(
+    def _networks(
         self, among: Size | Sequence[int], steps: int, lacking: str, **more: object
-    ) -> list[Subject]:
+    ) -> list[StoredNetwork]:
         chosen = """e.network_id IN (SELECT value FROM json_each(:ids))
             AND coalesce(min_steps, 0) <= :steps"""
         more |= {
@@ -92,7 +92,7 @@ class Scores:
             more,
         )
         return [
-            Subject(key, Size(n, m), text, rates and json.loads(rates))
+            StoredNetwork(key, Size(n, m), text, rates and json.loads(rates))
             for key, n, m, text, rates in rows
         ]
 
@@ -102,7 +102,7 @@ class Scores:
         return int(self.store.one(query, (self.scoring_id, stage, json.dumps(among))))
 
     def add_tuning(
-        self, subject: Subject, stage: str, round: int, tuned: Tuned, run_id: int
+        self, stored: StoredNetwork, stage: str, round: int, tuned: Tuned, run_id: int
     ) -> None:
         rates, ranges = json.dumps(tuned.rates), _json(tuned.rate_ranges)
         self.store.execute(
@@ -111,8 +111,8 @@ class Scores:
             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
             (
                 self.scoring_id,
-                subject.id,
-                *subject.size,
+                stored.id,
+                *stored.size,
                 stage,
                 round,
                 tuned.value,
@@ -122,11 +122,11 @@ class Scores:
                 run_id,
             ),
         )
-        self.offer(subject, tuned)
+        self.offer(stored, tuned)
 
-    def offer(self, subject: Subject, tuned: Tuned) -> None:
+    def offer(self, stored: StoredNetwork, tuned: Tuned) -> None:
         """Keep these rates if they are the best so far: a score never falls."""
-        key = (self.scoring_id, subject.id)
+        key = (self.scoring_id, stored.id)
         changed = self.store.execute(
             """INSERT INTO scores (scoring_id, network_id, num_species, num_reactions, value, score,
                 untuned_score, always_right, cap_reached, rates)
@@ -137,12 +137,12 @@ class Scores:
                 cap_reached = excluded.cap_reached, unscored_reason = NULL, state_limit = NULL
             WHERE value IS NULL
                 OR (? * (excluded.value - value) > 0 AND excluded.rates != rates)""",
-            (*key, *subject.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
+            (*key, *stored.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
         )
         if changed.rowcount:
             self.store.execute("DELETE FROM analyses WHERE scoring_id = ? AND network_id = ?", key)
 
-    def mark_unscorable(self, subject: Subject, reason: str, states: int) -> None:
+    def mark_unscorable(self, stored: StoredNetwork, reason: str, states: int) -> None:
         """No more is tried until the limit is higher. A score from a higher limit stays."""
         self.store.execute(
             """INSERT INTO scores
@@ -150,11 +150,11 @@ class Scores:
             VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (scoring_id, network_id) DO UPDATE SET
                 state_limit = excluded.state_limit,
                 unscored_reason = CASE WHEN value IS NULL THEN excluded.unscored_reason END""",
-            (self.scoring_id, subject.id, *subject.size, reason, states),
+            (self.scoring_id, stored.id, *stored.size, reason, states),
         )
 
     def add_analysis(
-        self, subject: Subject, validation: str, analysed: Analysed, states: int
+        self, stored: StoredNetwork, validation: str, analysed: Analysed, states: int
     ) -> None:
         bounds = {self.scoring.min_rate: "lower", self.scoring.max_rate: "upper"}
         columns: dict[str, Any] = {
@@ -163,9 +163,9 @@ class Scores:
         }
         row = AnalysisRow(
             scoring_id=self.scoring_id,
-            network_id=subject.id,
+            network_id=stored.id,
             validation_digest=validation,
-            at_bound=json.dumps([bounds.get(rate) for rate in subject.rates or ()]),
+            at_bound=json.dumps([bounds.get(rate) for rate in stored.rates or ()]),
             state_limit=states,
             **columns,
         )

@@ -9,10 +9,10 @@ from sqlmodel import col, select
 from crnbank.catalogue.store import Store
 from crnbank.catalogue.tables import ProblemRow, RunRow, ScoringRow, SpecRow
 from crnbank.model.errors import InputError
-from crnbank.model.expression import parse_predicate
 from crnbank.model.limits import WIDEST_LIMITS
 from crnbank.model.network import parse_reaction
 from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.expression import parse_predicate
 from crnbank.model.problem import Rules
 from crnbank.model.reaction_class import ReactionClass
 from crnbank.model.scoring import Objective, Scoring

@@ -1,10 +1,10 @@
 """The commands, in the order and groups of --help."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from crnbank.cli import looking, networks, reading, searching
 from crnbank.model.version import __version__
 
 app = typer.Typer(
@@ -14,27 +14,15 @@ app = typer.Typer(
 )
 
 _COMMANDS = {
-    "Search": (
-        searching.search,
-        searching.extend,
-        searching.resume,
-        searching.tune,
-        searching.analyse,
-        searching.add,
-    ),
-    "Catalogue": (reading.rank, reading.show, reading.status, reading.sql),
-    "One network": (
-        networks.evaluate,
-        networks.check,
-        networks.transient,
-        networks.time,
-        networks.export,
-    ),
-    "Looking": (looking.plot, looking.report, looking.serve),
-    "Other": (reading.spec, reading.cache),
+    "Search": ("search", "extend", "resume", "tune", "analyse", "add"),
+    "Catalogue": ("rank", "show", "status", "sql"),
+    "One network": ("evaluate", "check", "transient", "time", "export"),
+    "Looking": ("plot", "report", "serve"),
+    "Other": ("spec", "cache"),
 }
-for _panel, _commands in _COMMANDS.items():
-    for _command in _commands:
+for _panel, _names in _COMMANDS.items():
+    for _name in _names:
+        _command = getattr(import_module(f"crnbank.cli.commands.{_name}"), _name)
         app.command(rich_help_panel=_panel)(_command)
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -47,8 +48,6 @@ class _Interruption:
 
 
 def _how_to_resume(arguments: list[str]) -> str:
-    import shlex
-
     if not arguments or arguments[0] not in _WRITERS:
         return ""
     words = [

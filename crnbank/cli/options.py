@@ -5,11 +5,12 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from crnbank.api import Catalogue
+from crnbank.cli.output import print_json, say
 from crnbank.model.limits import Limits
 
 Spec = Annotated[
@@ -33,6 +34,7 @@ Initial = Annotated[
 Cap = Annotated[int | None, typer.Option(help="A run that passes this count of a species is lost.")]
 
 Group = list[inspect.Parameter]
+_Result = TypeVar("_Result")
 
 
 def _option(
@@ -107,6 +109,7 @@ LIMITS = [
 ]
 JSON = [_option("json", bool, "Print one JSON value.", None, "--json")]
 CSV = [*JSON, _option("csv", bool, "Print CSV.", None, "--csv")]
+SEARCH = (SYNTHESIS, JSON, TUNING, SCORING, WORKERS, LIMITS)
 _DATABASE = _option(
     "db", Path, "The catalogue (default: $CRNBANK_DB, or crnbank.db).", None, metavar="PATH"
 )
@@ -120,6 +123,12 @@ class Call:
     json: bool
     csv: bool
     options: dict[str, Any]
+
+    def show(self, for_people: Callable[[_Result], None], result: _Result) -> None:
+        (print_json if self.json else for_people)(result)
+
+    def show_path(self, path: Path) -> None:
+        self.show(lambda _: say(str(path)), {"path": str(path)})
 
 
 def shared(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:

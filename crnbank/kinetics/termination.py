@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from crnbank.kinetics.components import components_of
-from crnbank.kinetics.elimination import factor, solve
-from crnbank.kinetics.experiment import check_start, firing, whole_chain
-from crnbank.kinetics.goals import FIRST_NODE
-from crnbank.kinetics.krylov import AccuracyError
-from crnbank.kinetics.reachability import can_reach, in_closed_component
+from crnbank.kinetics.solver.chain import whole_chain
+from crnbank.kinetics.solver.elimination import factor, solve
+from crnbank.kinetics.solver.krylov import AccuracyError
+from crnbank.kinetics.starts import check_start, firing
 from crnbank.model.errors import LimitError
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Network, Reactions, species_of
-from crnbank.model.results import Termination
+from crnbank.model.results.termination import Termination
+from crnbank.states.components import components_of
+from crnbank.states.goals import FIRST_NODE
 from crnbank.states.graph import DISABLED, OVER_CAP, StateGraph, explore
 from crnbank.states.jit import Flags, Floats
+from crnbank.states.reachability import can_reach, in_closed_component
 
 # A pivot's inverse is a time. Past this one, what underflowed beside it could have mattered.
 _LONGEST = 1e280

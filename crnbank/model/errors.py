@@ -19,6 +19,10 @@ class LimitError(InputError):
     """A stated limit was passed. The message names the option that raises it."""
 
 
+class NoSuchScoring(InputError):
+    """Nothing was tuned under the scoring options given."""
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` before the message of any InputError raised inside."""

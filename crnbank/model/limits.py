@@ -1,6 +1,6 @@
 """Limits on input size, so that oversized input is refused before it exhausts memory."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from crnbank.model.errors import InputError, LimitError
@@ -29,6 +29,10 @@ class Limits:
             ceiling = limit.metadata["ceiling"]
             if not 1 <= getattr(self, limit.name) <= ceiling:
                 raise InputError(f"{_option(limit.name)} must be between 1 and {ceiling:,}")
+
+    @property
+    def for_tuning(self) -> "Limits":
+        return replace(self, max_states=min(self.max_states, self.max_tuned_states))
 
     def error(self, name: str, subject: str) -> LimitError:
         """The refusal for a `subject` that passes the limit called `name`."""

@@ -5,9 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from crnbank.model.errors import InputError
-from crnbank.model.initial import count_states, satisfying_states, stated_counts, upper_bounds
 from crnbank.model.limits import Limits
-from crnbank.model.predicate import FALSE, TRUE, Comparison, Predicate, holds, renamed
+from crnbank.model.predicates.initial import (
+    count_states,
+    satisfying_states,
+    stated_counts,
+    upper_bounds,
+)
+from crnbank.model.predicates.normal_form import FALSE, TRUE, Comparison, Predicate, holds, renamed
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import time
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from crnbank.workflow.reporter import Reporter
+from crnbank.model.reporter import Reporter
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -1,8 +1,9 @@
 """How results are put into words, alike in the terminal and in the report."""
 
-from crnbank.model.rows import Ranked
-from crnbank.workflow.reporter import plural
-from crnbank.workflow.results import SizeStatus, Summary
+from crnbank.model.reporter import plural
+from crnbank.model.results.ranking import Ranked
+from crnbank.model.results.status import SizeStatus
+from crnbank.model.results.summary import Summary
 
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
 

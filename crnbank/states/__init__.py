@@ -1,1 +1,1 @@
-"""Compiled predicates and state graphs, shared by synthesis and kinetics."""
+"""What holds at any rates: state graphs, reachability, always right, witnesses."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reactions
-from crnbank.model.predicate import TRUE, Predicate
+from crnbank.model.predicates.normal_form import TRUE, Predicate
 from crnbank.states.jit import Flags, Indices, Ints, inline, jit
 from crnbank.states.program import Program, holds, require_64_bits
 

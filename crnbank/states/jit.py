@@ -3,7 +3,7 @@
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -12,6 +12,8 @@ import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
+
+from crnbank.model.reporter import COMPILING
 
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -68,6 +70,10 @@ def on_compile(callback: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def announcing_compilation(note: Callable[[str], None]) -> AbstractContextManager[None]:
+    return on_compile(lambda: note(COMPILING))
 
 
 def _compiled(function: _Kernel, **options: object) -> _Kernel:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crnbank.model.errors import InputError
-from crnbank.model.predicate import Junction, Predicate, comparisons
+from crnbank.model.predicates.normal_form import Junction, Predicate, comparisons
 from crnbank.states.jit import Ints, inline
 
 YES = -1

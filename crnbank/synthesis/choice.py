@@ -19,7 +19,7 @@ _MOST_STATES_IN_LARGEST_CASE = 300_000
 
 def load(name: EngineName) -> Engine:
     """Imported on demand, as numba and Z3 are slow to load."""
-    return cast(Engine, importlib.import_module(f"crnbank.synthesis.{name}"))
+    return cast(Engine, importlib.import_module(f"crnbank.synthesis.{name}.engine"))
 
 
 def candidates_by_size(rules: Rules, bounds: Size, limits: Limits) -> dict[Size, int]:

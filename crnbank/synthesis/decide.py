@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from crnbank.model.limits import Limits
 from crnbank.model.network import Reactions, species_of
 from crnbank.model.problem import Problem
-from crnbank.synthesis import explicit
 from crnbank.synthesis.engine import Verdict
-from crnbank.synthesis.smt_guess import Guesser
+from crnbank.synthesis.explicit import verdict as explicit
+from crnbank.synthesis.symbolic.guess import Guesser
 
 if TYPE_CHECKING:
-    from crnbank.synthesis.smt_fixed import FixedNetwork
+    from crnbank.synthesis.symbolic.fixed import FixedNetwork
 
 PATIENCE = 60.0
 """Seconds that Z3 gets for one network."""
@@ -96,14 +96,14 @@ class _Network:
     @cached_property
     def _z3(self) -> "FixedNetwork":
         # Imported this late so that small problems never wait for Z3 to load.
-        from crnbank.synthesis.smt_fixed import FixedNetwork
+        from crnbank.synthesis.symbolic.fixed import FixedNetwork
 
         rules = self._problem.rules
         return FixedNetwork(rules, self._species, self._reactions, self._limits, self._deadline)
 
     def _path_verdict(self, index: int, low: int, high: int) -> Verdict:
         """Close in on the path's least K, of which values below `low` are of no interest."""
-        from crnbank.synthesis.smt_solver import Unknown
+        from crnbank.synthesis.symbolic.solver import Unknown
 
         rules, path = self._problem.rules, self._problem.paths[index]
         with suppress(Unknown):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from crnbank.kinetics.stepping import Scheme, scheme
+from crnbank.kinetics.solver.stepping import Scheme, scheme
 from crnbank.states.jit import Floats
 from crnbank.tuning.landscape import Landscape
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from crnbank.kinetics.evaluator import Evaluator, Rates
-from crnbank.kinetics.stepping import Scheme
+from crnbank.kinetics.solver.stepping import Scheme
 from crnbank.states.jit import Floats
 
 # Above this many multiplications a step, the smaller cases stand in while screening.
@@ -45,6 +45,6 @@ class Landscape:
     @cached_property
     def _screening(self) -> Evaluator:
         evaluator = self.evaluator
-        while evaluator.work > _SCREENING_WORK and (smaller := evaluator.question.smaller):
+        while evaluator.work > _SCREENING_WORK and (smaller := evaluator.case_set.smaller):
             evaluator = Evaluator(smaller, evaluator.reactions, self.scoring)
         return evaluator

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from crnbank.kinetics.evaluator import Evaluator, Rates
-from crnbank.model.outcomes import Analysed
+from crnbank.model.results.tuning import Analysed
 
 _MOST_REACTIONS_FOR_ALL_CORNERS = 7
 _NEGLIGIBLE = 1e-4

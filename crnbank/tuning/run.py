@@ -7,11 +7,11 @@ import time
 import numpy as np
 
 from crnbank.kinetics.evaluator import Evaluator
-from crnbank.kinetics.krylov import AccuracyError
-from crnbank.kinetics.question import Question
+from crnbank.kinetics.solver.krylov import AccuracyError
 from crnbank.model.network import Network, reactions_text
-from crnbank.model.outcomes import Checkpoint, Tuned
+from crnbank.model.results.tuning import Checkpoint, Tuned
 from crnbank.model.scoring import Scoring
+from crnbank.states.case_set import CaseSet
 from crnbank.states.jit import Floats
 from crnbank.tuning import mcmc
 from crnbank.tuning.gradient import climb
@@ -27,7 +27,7 @@ _SECONDS_BETWEEN_CHECKPOINTS = 2.0
 
 
 def tune(
-    question: Question,
+    case_set: CaseSet,
     start: Network,
     scoring: Scoring,
     stage: Stage,
@@ -35,7 +35,7 @@ def tune(
     checkpoint: Checkpoint | None = None,
 ) -> Tuned | Checkpoint:
     """The better of `start` and what the run finds. A long MCMC run returns checkpoints first."""
-    evaluator = Evaluator(question, start.reactions, scoring)
+    evaluator = Evaluator(case_set, start.reactions, scoring)
     landscape = Landscape(evaluator)
     label = f"{seed} {stage.key} {stage.round} {reactions_text(start.reactions)}"
     rng = np.random.default_rng(int.from_bytes(hashlib.sha256(label.encode()).digest()))
@@ -58,7 +58,7 @@ def tune(
         rates, value = found, reached
     score, untuned_score = value, untuned_value
     if scoring.objective != "probability":
-        plain = Evaluator(question, start.reactions, Scoring(horizon=scoring.horizon))
+        plain = Evaluator(case_set, start.reactions, Scoring(horizon=scoring.horizon))
         score, untuned_score = plain.value(rates), plain.value(unit)
     always_right = not evaluator.failing_cases()
     return Tuned(rates, value, score, untuned_score, always_right, evaluator.cap_reached, ranges)

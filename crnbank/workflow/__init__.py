@@ -1,1 +1,50 @@
-"""Works out what is missing, farms it out, and commits it."""
+"""A file for each command, loaded when it is first used. Knows no terminal."""
+
+from typing import TYPE_CHECKING
+
+from crnbank.model.lazy import on_demand
+
+__all__ = [
+    "add",
+    "analyse",
+    "cache",
+    "check",
+    "evaluate",
+    "export",
+    "extend",
+    "rank",
+    "resume",
+    "search",
+    "show",
+    "spec",
+    "sql",
+    "status",
+    "stored",
+    "time",
+    "transient",
+    "tune",
+]
+
+if TYPE_CHECKING:
+    from crnbank.workflow import (
+        add,
+        analyse,
+        cache,
+        check,
+        evaluate,
+        export,
+        extend,
+        rank,
+        resume,
+        search,
+        show,
+        spec,
+        sql,
+        status,
+        stored,
+        time,
+        transient,
+        tune,
+    )
+else:
+    __getattr__ = on_demand(__name__, __all__)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from crnbank.model.path import PathPredicate
-from crnbank.model.predicate import TRUE, holds
+from crnbank.model.predicates.normal_form import TRUE, holds
 from crnbank.model.problem import Rules
 from tests.brute_force import counts, enter, fire, initial_states
 

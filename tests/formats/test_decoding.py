@@ -3,7 +3,7 @@ import codecs
 import pytest
 
 from crnbank.formats.decoding import decode, is_file, read_text
-from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.model.errors import InputError, LimitError
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from tests.samples import builtin

@@ -6,16 +6,16 @@ import pytest
 from scipy.linalg import expm
 from scipy.stats import binom, poisson
 
-from crnbank.formats.network_file import parse_network
-from crnbank.formats.spec_file import parse_spec
+from crnbank.formats.networks.file import parse_network
+from crnbank.formats.specs.file import parse_spec
 from crnbank.kinetics.evaluator import Evaluator
-from crnbank.kinetics.question import Question
-from crnbank.kinetics.runs import shortest_runs
 from crnbank.model.errors import InputError, LimitError
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Network, parse_reaction
-from crnbank.model.predicate import holds
+from crnbank.model.predicates.normal_form import holds
 from crnbank.model.scoring import Scoring
+from crnbank.states.case_set import CaseSet
+from crnbank.states.witnesses import shortest_runs
 from tests import brute_force
 from tests.brute_force import FEATURES, counts, enter, initial_states, random_spec
 from tests.formats.dense_chain import generator, probability
@@ -24,7 +24,7 @@ from tests.samples import CLASSIC, builtin, reference_json
 
 def evaluator(spec, network, scoring=None, limits=DEFAULT_LIMITS):
     return Evaluator(
-        Question(spec.rules, spec.cases, limits), network.reactions, scoring or spec.scoring
+        CaseSet(spec.rules, spec.cases, limits), network.reactions, scoring or spec.scoring
     )
 
 

@@ -4,12 +4,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from crnbank.formats.network_file import parse_counts, parse_network
-from crnbank.kinetics.krylov import AccuracyError
+from crnbank.formats.networks.file import parse_counts, parse_network
+from crnbank.kinetics.solver.krylov import AccuracyError
 from crnbank.kinetics.termination import termination
 from crnbank.model.errors import InputError, LimitError
 from crnbank.model.limits import Limits
-from crnbank.model.results import Termination
+from crnbank.model.results.termination import Termination
 from tests.random_chains import CAP, OVER, generator, moves_from, random_network
 from tests.samples import CLASSIC, reference_json
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from crnbank.model.errors import InputError, LimitError
-from crnbank.model.expression import parse_predicate
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Reaction, parse_reactions
 from crnbank.model.path import PathPredicate
-from crnbank.model.predicate import TRUE
+from crnbank.model.predicates.expression import parse_predicate
+from crnbank.model.predicates.normal_form import TRUE
 from crnbank.model.problem import Rules
 from crnbank.states.graph import DISABLED, OVER_CAP, VIOLATED, explore
 from crnbank.states.program import Program, holds

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from crnbank.model.expression import parse_predicate
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import parse_reactions
 from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.expression import parse_predicate
 from crnbank.model.problem import Problem, Rules
 from crnbank.synthesis.decide import decide
 from tests import brute_force
@@ -156,7 +156,7 @@ def test_small_problems_do_not_load_z3():
 import sys
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.model.network import parse_reactions
-from crnbank.formats.spec_file import BUILTIN, read_spec
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.synthesis.decide import decide
 network = parse_reactions("A + B -> A + A; A + B -> B + B")
 found = decide(read_spec(BUILTIN["majority"]).problem, network, 5, DEFAULT_LIMITS)

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from crnbank.formats.network_file import parse_network
+from crnbank.formats.networks.file import parse_network
 from crnbank.kinetics.evaluator import Evaluator
-from crnbank.kinetics.question import Question
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.model.network import Network
 from crnbank.model.scoring import Scoring
+from crnbank.states.case_set import CaseSet
 from crnbank.tuning import mcmc, run
 from crnbank.tuning.robustness import robustness
 from crnbank.tuning.stages import Stage
@@ -21,7 +21,7 @@ LONG = Stage("gradient", "long", 1)
 
 
 def question(name, cases=slice(None)):
-    return Question(builtin(name).rules, builtin(name).cases[cases], DEFAULT_LIMITS)
+    return CaseSet(builtin(name).rules, builtin(name).cases[cases], DEFAULT_LIMITS)
 
 
 @pytest.mark.parametrize("entry", BEST_KNOWN, ids=lambda entry: f"{entry['spec']} {entry['label']}")

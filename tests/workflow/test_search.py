@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 
 from crnbank import Catalogue, InputError, LimitError, Limits
-from crnbank.formats.spec_file import BUILTIN, parse_spec
+from crnbank.formats.specs.file import BUILTIN, parse_spec
 from crnbank.model.network import parse_reactions, reactions_text
+from crnbank.workflow.arguments.spec import spec_of
 from tests import brute_force
 from tests.brute_force import FEATURES, random_spec
 from tests.samples import CLASSIC, builtin, found_in, reference_networks, small_majority
@@ -40,7 +41,7 @@ def test_division_matches_the_reference(bank):
 
 
 def test_a_limited_smt_search_resumes_from_its_blocking_clauses(bank, monkeypatch):
-    from crnbank.synthesis import smt
+    from crnbank.synthesis.smt import engine as smt
 
     first = bank.search("majority", N=3, M=3, K=5, engine="smt", limit=15, **LIST)
     assert (*counts(first), first.stopped) == (15, 15, 0, False, "limit")
@@ -167,7 +168,7 @@ def test_a_spec_is_known_by_its_meaning_not_its_name_or_text(bank, tmp_path, not
 def test_a_stored_spec_reads_back_whole(bank, name):
     spec = replace(builtin(name) if name in BUILTIN else random_spec(3, name), name="mine")
     bank.search(spec, timeout=0, **LIST)
-    assert bank._workspace.spec("mine") == spec
+    assert spec_of(bank._context, "mine") == spec
 
 
 def test_a_built_in_name_that_a_file_took_means_one_spec_until_it_is_searched(

@@ -1,0 +1,56 @@
+"""`crnbank check`."""
+
+from crnbank.cli import options as o
+from crnbank.cli.output import print_table, say
+from crnbank.model.reporter import plural
+from crnbank.model.results.check import Check
+from crnbank.model.results.witness import Run
+from crnbank.report.wording import CAP_CAVEAT
+
+_FAILURES_SHOWN = 10
+
+
+@o.shared(o.STEPS, o.JSON, o.LIMITS)
+def check(call: o.Call, spec: o.Spec, network: o.Network) -> None:
+    """Explain why a network does or does not satisfy a spec, and whether it is always right.
+
+    Example: crnbank check majority "A + B -> 2X; A + X -> 2A; B + X -> 2B"
+    """
+    call.show(_print_check, call.bank.check(spec, network, **call.options))
+
+
+def _print_check(result: Check) -> None:
+    verdicts = {
+        True: f"satisfies {result.spec}, with K ≥ {result.min_steps}.",
+        False: f"does not satisfy {result.spec}:",
+        None: f"could not be decided for {result.spec}:",
+    }
+    say(f"{result.network}", f"This network {verdicts[result.satisfies]}")
+    say(*(f"  {fault}" for fault in result.faults))
+    say(*(f"  {failure}" for failure in result.failures[:_FAILURES_SHOWN]))
+    if (more := len(result.failures) - _FAILURES_SHOWN) > 0:
+        say(f"  and {plural(more, 'more case')}")
+    if result.always_right:
+        say("It is always right: every run of every case ends right, whatever the rates.")
+    elif result.cases_that_can_fail:
+        say(f"It is not always right: {plural(result.cases_that_can_fail, 'case')} can go wrong.")
+    say(*[CAP_CAVEAT] * result.depends_on_cap)
+    runs = {"goes right": result.right_run, "goes wrong": result.wrong_run}
+    columns = {f"a shortest run that {how}": _run_lines(run) for how, run in runs.items() if run}
+    if columns:
+        say("", f"Case {result.example_case}:")
+        depth = max(map(len, columns.values()))
+        padded = (lines + [""] * (depth - len(lines)) for lines in columns.values())
+        print_table(list(columns), list(zip(*padded, strict=True)), columns)
+
+
+def _run_lines(run: Run) -> list[str]:
+    """Repeated firings of one reaction share a line."""
+    states = [" ".join(f"{name}={count}" for name, count in state.items()) for state in run.states]
+    lines, repeats = [states[0]], 0
+    for at, reaction in enumerate(run.reactions, 1):
+        repeats += 1
+        if run.reactions[at : at + 1] != [reaction]:
+            lines.append(f"{states[at]}  by {f'{repeats} × ' * (repeats > 1)}{reaction}")
+            repeats = 0
+    return [*lines, run.outcome]

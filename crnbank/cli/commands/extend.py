@@ -1,0 +1,13 @@
+"""`crnbank extend`."""
+
+from crnbank.cli import options as o
+from crnbank.cli.summary import print_summary
+
+
+@o.shared(o.BOUNDS, *o.SEARCH)
+def extend(call: o.Call, spec: o.StoredSpec = None) -> None:
+    """Raise N, M or K of the latest search, and do only the new work.
+
+    Example: crnbank extend --K 6
+    """
+    call.show(print_summary, call.bank.extend(spec, **call.options))

@@ -1,0 +1,50 @@
+"""`crnbank rank`."""
+
+from dataclasses import fields
+from typing import Annotated
+
+import typer
+
+from crnbank.cli import options as o
+from crnbank.cli.output import print_csv, print_json, say
+from crnbank.cli.ranking import print_ranking
+from crnbank.model.results.ranking import Ranked
+
+
+@o.shared(o.BOUNDS, o.CSV, o.SCORING, o.LIMITS)
+def rank(
+    call: o.Call,
+    spec: o.StoredSpec = None,
+    by: Annotated[
+        str,
+        typer.Option(
+            help="score, untuned, size, always-right, validation, robustness or time; "
+            "or an objective that you tuned for."
+        ),
+    ] = "score",
+    top: Annotated[
+        int | None, typer.Option("--top", "--limit", help="How many (default: 20, and your own).")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Every network.")] = False,
+    pareto: Annotated[
+        bool, typer.Option("--pareto", help="Only those unbeaten on score, size and time.")
+    ] = False,
+    fold: Annotated[
+        bool, typer.Option("--fold", help="One row for a network and its mirror image.")
+    ] = False,
+) -> None:
+    """List networks, best first.
+
+    Example: crnbank rank majority --M 3 --by validation
+    """
+    rows = call.bank.rank(
+        spec, by=by, top=10**18 if every else top, pareto=pareto, fold=fold, **call.options
+    )
+    if call.json:
+        print_json(rows)
+    elif call.csv:
+        print_csv([column.name for column in fields(Ranked)], (vars(row).values() for row in rows))
+    elif rows:
+        print_ranking(rows, "time" if pareto else by)
+    else:
+        say("The catalogue has no such networks. `crnbank status` shows what has been searched.")

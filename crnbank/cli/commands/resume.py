@@ -1,0 +1,13 @@
+"""`crnbank resume`."""
+
+from crnbank.cli import options as o
+from crnbank.cli.summary import print_summary
+
+
+@o.shared(*o.SEARCH)
+def resume(call: o.Call, spec: o.StoredSpec = None) -> None:
+    """Finish what was interrupted or limited, with the options that it had.
+
+    Example: crnbank resume
+    """
+    call.show(print_summary, call.bank.resume(spec, **call.options))

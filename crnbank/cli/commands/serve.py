@@ -1,0 +1,28 @@
+"""`crnbank serve`."""
+
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+from crnbank.cli import options as o
+from crnbank.cli.output import print_json, say
+
+
+@o.shared(o.JSON)
+def serve(
+    call: o.Call, port: Annotated[int, typer.Option(help="0 takes any free port.")] = 8001
+) -> None:
+    """Browse the catalogue in Datasette, read-only, on this computer only.
+
+    Example: crnbank serve --port 8001
+    """
+    with call.bank.serve(port=port) as url:
+        if call.json:
+            print_json({"url": url})
+        else:
+            say(url)
+        sys.stdout.flush()
+        typer.echo("Serving read-only. Ctrl-C stops.", err=True)
+        threading.Event().wait()

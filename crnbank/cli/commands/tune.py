@@ -1,0 +1,15 @@
+"""`crnbank tune`."""
+
+from crnbank.cli import options as o
+from crnbank.cli.summary import print_summary
+
+
+@o.shared(o.BOUNDS, o.JSON, o.TUNING, o.SCORING, o.WORKERS, o.LIMITS)
+def tune(call: o.Call, spec: o.StoredSpec = None, networks: o.Networks = None) -> None:
+    """Tune further: whatever is untuned, then one more long run for the leaders.
+
+    Tuning carries on from the best rates so far, so no score falls.
+
+    Example: crnbank tune majority --method mcmc
+    """
+    call.show(print_summary, call.bank.tune(spec, *networks or (), **call.options))

@@ -1,0 +1,45 @@
+"""Rankings, as the terminal shows them."""
+
+from collections.abc import Callable, Sequence
+
+from crnbank.cli.output import line_width, print_table
+from crnbank.model.results.ranking import Ranked
+from crnbank.report import wording
+from crnbank.report.wording import probability
+
+_ROOM_FOR_NUMBERS = 52
+
+
+def print_ranking(rows: Sequence[Ranked], by: str = "score") -> None:
+    """Columns that are empty for every row are left out."""
+    if not rows:
+        return
+    texts = [wording.network_text(row) for row in rows]
+    separator = "; " if max(map(len, texts)) + _ROOM_FOR_NUMBERS <= line_width() else "\n"
+    columns: dict[str, Callable[[Ranked], object]] = {
+        "#": lambda row: row.rank,
+        "id": lambda row: row.network_id,
+        rows[0].objective: lambda row: (
+            None if row.objective == "probability" or row.value is None else f"{row.value:.4g}"
+        ),
+        "score": lambda row: probability(row.score),
+        "valid.": lambda row: probability(row.validation_score),
+        "untuned": lambda row: probability(row.untuned_score),
+        "robust": lambda row: probability(row.robust_score) if by == "robustness" else None,
+        "time": lambda row: wording.expected_time(row) if by == "time" else None,
+        "N": lambda row: row.num_species,
+        "M": lambda row: row.num_reactions,
+        "K": lambda row: row.min_steps,
+        "network": lambda row: wording.network_text(row).replace("; ", separator),
+        "remarks": lambda row: ", ".join(wording.remarks(row)),
+    }
+    shown = {
+        name: cell
+        for name, cell in columns.items()
+        if any(cell(row) not in (None, "") for row in rows)
+    }
+    print_table(
+        list(shown),
+        [[cell(row) for cell in shown.values()] for row in rows],
+        ("network", "remarks"),
+    )

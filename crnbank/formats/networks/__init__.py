@@ -1,0 +1,1 @@
+"""Reading networks: the text form, Visual CRN, crnsimulator and SBML."""

@@ -1,0 +1,1 @@
+"""Spec files, truth tables and the built-in specs."""

@@ -1,0 +1,204 @@
+"""Expands the [[cases]] and [[validation]] blocks of a spec file."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from crnbank.formats.specs.bindings import Binding, Budget, bindings_of
+from crnbank.formats.specs.keys import CASE_KEYS, HOMES
+from crnbank.formats.specs.toml_table import Table
+from crnbank.formats.specs.truth_table import REMARKS, WEIGHT
+from crnbank.model.errors import InputError, suggestion
+from crnbank.model.limits import Limits
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.expression import Expression, UnknownNameError, readable
+from crnbank.model.predicates.initial import satisfying_states
+from crnbank.model.predicates.normal_form import (
+    FALSE,
+    TRUE,
+    Predicate,
+    compare,
+    count_is,
+    join,
+    species_in,
+)
+from crnbank.model.problem import Rules
+from crnbank.model.spec import Case
+
+
+class _Template(NamedTuple):
+    """A block's expressions by key, the species that start at 0, and a constant weight."""
+
+    block: Table
+    expressions: dict[str, list[Expression]]
+    unmentioned: list[str]
+    weight: float
+
+
+@dataclass
+class CaseReader:
+    """`start` is the species at a fixed count; `folder` is where truth tables are looked for."""
+
+    rules: Rules
+    start: Mapping[str, int]
+    folder: Path
+    limits: Limits
+    _budget: Budget = field(init=False)
+
+    def read(self, blocks: list[Table]) -> tuple[Case, ...]:
+        cases: list[Case] = []
+        self._budget = Budget(self.limits)
+        for block in blocks:
+            block.allow(CASE_KEYS, HOMES)
+            before = len(cases)
+            for bindings in bindings_of(block, self.rules, self.folder, self._budget):
+                template = self._template(block, bindings[0])
+                kept = self._filtered(template, bindings)
+                with block.at(_source(block)):
+                    self.limits.check("max_cases", len(cases) + len(kept), "the number of cases")
+                    sizes = (one.size for group in template.expressions.values() for one in group)
+                    self._budget.spend((sum(sizes) + len(self.rules.species)) * len(kept))
+                cases += (self._case(template, row) for row in kept)
+            if len(cases) == before:
+                with block.at("where"):
+                    raise InputError("the filter leaves no case")
+        return tuple(cases)
+
+    def _template(self, block: Table, row: Binding) -> _Template:
+        is_formula = isinstance(block.values.get("weight"), str)
+        expressions: dict[str, list[Expression]] = {}
+        for key in ("where", "initial", "final", "always", "through", "weight"):
+            texts = block.several(key, str) if key != "weight" or is_formula else []
+            with block.at(key):
+                expressions[key] = [self._expression(text, key, row) for text in texts]
+        used = {name for group in expressions.values() for one in group for name in one.names}
+        for name in row.parameters:
+            # These are most likely a misspelt species or a misplaced key, and must not pass.
+            with block.at(_source(block)):
+                if name not in used and "table" in block:
+                    hint = suggestion(name, (*self.rules.species, WEIGHT, REMARKS[0]))
+                    raise InputError(
+                        f"column {name!r:.60} is no species and no predicate uses it{hint}"
+                    )
+                if name not in used and name in HOMES:
+                    raise InputError(f"the key {name!r} belongs {HOMES[name]}")
+        for key, columns in (("initial", row.initial), ("final", row.final)):
+            with block.at(key):
+                if not expressions[key] and not columns:
+                    hint = f", and the table has no column of {key} counts" * ("table" in block)
+                    raise InputError(f"this block has no {key!r} predicate{hint}")
+        mentioned = {name for one in expressions["initial"] for name in one.names}
+        mentioned.update(self.start, row.initial)
+        unmentioned = [name for name in self.rules.species if name not in mentioned]
+        weight = 1.0 if is_formula else block.get("weight", float, 1.0)
+        return _Template(block, expressions, unmentioned, weight)
+
+    def _expression(self, text: str, key: str, row: Binding) -> Expression:
+        species = () if key in ("where", "weight") else self.rules.species
+        try:
+            expression = Expression(text, species, row.parameters, self.limits)
+        except UnknownNameError as error:
+            hint = (
+                "species = [...] at the top of the file declares a species, and 'for' a parameter"
+                if species
+                else f"{key!r} sees parameters only, not species"
+            )
+            raise InputError(f"{error} ({hint})") from None
+        self._budget.spend(expression.size)
+        return expression
+
+    def _filtered(self, template: _Template, bindings: list[Binding]) -> list[Binding]:
+        filters = template.expressions["where"]
+        with template.block.at("where"):
+            self._budget.spend(sum(one.size for one in filters) * len(bindings))
+        kept = []
+        for row in bindings:
+            with _blaming(template.block, "where", row):
+                if self._joined(filters, row) != FALSE:
+                    kept.append(row)
+        return kept
+
+    def _case(self, template: _Template, row: Binding) -> Case:
+        block, expressions = template.block, template.expressions
+        with _blaming(block, "final", row):
+            final = self._joined(expressions["final"], row, *row.final.items())
+        with _blaming(block, "always", row):
+            always = self._joined(expressions["always"], row)
+        with _blaming(block, "through", row):
+            waypoints = (self._joined([one], row) for one in expressions["through"])
+            through = tuple(waypoint for waypoint in waypoints if waypoint != TRUE)
+        with _blaming(block, "initial", row):
+            zeros = ((name, 0) for name in template.unmentioned)
+            counts = (*self.start.items(), *row.initial.items(), *zeros)
+            initial = self._initial(self._joined(expressions["initial"], row, *counts))
+            path = PathPredicate(initial, final, always, through)
+            self._check_counts(path)
+        with _blaming(block, "weight", row):
+            return Case(
+                (*row.initial.items(), *row.parameters.items()), path, _weight(template, row)
+            )
+
+    def _joined(
+        self, expressions: list[Expression], row: Binding, *counts: tuple[str, int]
+    ) -> Predicate:
+        parts = list(itertools.starmap(count_is, counts))
+        for expression in expressions:
+            parts.append(expression.predicate(row.parameters))
+            self._budget.spend(expression.expansion)
+        if len(parts) > 1:
+            return readable(join("and", parts), self.limits)
+        return parts[0] if parts else TRUE
+
+    def _initial(self, predicate: Predicate) -> Predicate:
+        """Check the set of states. One state is reworded as its counts, to be recognised again."""
+        states = list(itertools.islice(satisfying_states(predicate), 2))
+        if not states:
+            fixed = " and ".join(f"{name} = {count}" for name, count in self.start.items())
+            hint = f" together with [start], which adds {fixed}" if fixed else ""
+            raise InputError(f"the set of initial states is empty: no counts satisfy it{hint}")
+        if len(states[0]) < len(self.rules.species):
+            free = min(set(self.rules.species) - species_in(predicate))
+            raise InputError(f"the set of initial states is unbounded: {free} may be any count")
+        if len(states) > 1:
+            return predicate
+        return join("and", itertools.starmap(count_is, states[0].items()))
+
+    def _check_counts(self, path: PathPredicate) -> None:
+        cap = self.rules.cap
+        most = self.limits.max_count if cap is None else cap
+        for name, bound in path.initial_bounds.items():
+            if bound <= most:
+                continue
+            # A bound may be loose, so refuse only on a real state.
+            above = compare({(name,): 1, (): -most - 1}, ">=")
+            if state := next(satisfying_states(join("and", (path.initial, above))), None):
+                self.limits.check("max_count", state[name], f"{name} = {state[name]:,}")
+                raise InputError(f"{name} may start at {state[name]}, above the cap of {cap}")
+
+
+def _source(block: Table) -> str:
+    return "table" if "table" in block else "for"
+
+
+@contextmanager
+def _blaming(block: Table, key: str, row: Binding) -> Iterator[None]:
+    """Errors raised inside name the key and the case."""
+    try:
+        yield
+    except InputError as error:
+        label = row.place or ", ".join(f"{name} = {at}" for name, at in row.parameters.items())
+        with block.at(key if key in block else _source(block)):
+            raise type(error)(f"{error} (in the case of {label})" if label else error) from None
+
+
+def _weight(template: _Template, row: Binding) -> float:
+    formulas = (formula.number(row.parameters) for formula in template.expressions["weight"])
+    factors = (next(formulas, template.weight), row.weight)
+    for factor in factors:
+        if not 0 <= factor <= 1e50:
+            raise InputError(f"a weight must be from 0 to 1e50, not {factor}")
+    # The digest would tell −0.0 from 0.0.
+    return abs(factors[0] * factors[1])

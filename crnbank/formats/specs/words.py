@@ -1,0 +1,148 @@
+"""Explains a spec back in plain words, so that its author can see what was understood."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from crnbank.model.canonical import helper_names
+from crnbank.model.predicates.initial import count_states, stated_counts
+from crnbank.model.predicates.normal_form import TRUE, conjuncts
+from crnbank.model.reaction_class import ReactionClass
+from crnbank.model.scoring import Scoring
+from crnbank.model.spec import Case, Spec
+
+_SAMPLES = 3
+_LISTED = 8
+_COUNTED_STATES = 1000
+
+
+def explain(spec: Spec) -> str:
+    """Plain text without markup: a heading and indented lines for each topic, not wrapped."""
+    topics = {
+        "Species": _species(spec),
+        "Reactions": _reactions(spec.rules.reaction_class),
+        "Runs": _runs(spec),
+        "Score": _score(spec.scoring, spec.cases),
+        "Cases": _cases(spec.cases),
+        "Validation": _validation(spec.validation),
+    }
+    parts = ("\n  ".join([heading, *lines]) for heading, lines in topics.items())
+    return "\n\n".join([f"Spec {spec.name}", *parts])
+
+
+def _species(spec: Spec) -> Iterator[str]:
+    rules = spec.rules
+    if rules.inputs:
+        yield f"Inputs: {_listed(rules.inputs)}. Each must be a reactant of some reaction."
+    if rules.outputs:
+        yield f"Outputs: {_listed(rules.outputs)}. Each must be a product of some reaction."
+    if others := sorted(set(rules.species).difference(rules.inputs, rules.outputs)):
+        yield f"Also named: {_listed(others)}."
+    if fixed := _fixed_counts(spec.cases):
+        yield f"Every case starts with {_listed(fixed)}."
+    helpers = ", ".join(helper_names(rules.species, 3))
+    yield f"N counts these {len(rules.species)} and any helpers ({helpers}, …), which start at 0."
+
+
+def _fixed_counts(cases: Sequence[Case]) -> list[str]:
+    shared = set.intersection(*(set(conjuncts(case.path.initial)) for case in cases))
+    return sorted(str(part) for part in shared if stated_counts(part))
+
+
+def _reactions(allowed: ReactionClass) -> Iterator[str]:
+    reactants, products = _sizes(allowed.reactants, "reactant"), _sizes(allowed.products, "product")
+    yield f"A reaction has {reactants} and {products}."
+    if allowed.catalytic:
+        yield "It must be catalytic: some species stands on both its sides."
+    if allowed.required:
+        yield f"Every network must have: {'; '.join(map(str, allowed.required))}"
+    if allowed.forbidden:
+        yield f"No network may have: {'; '.join(map(str, allowed.forbidden))}"
+
+
+def _runs(spec: Spec) -> Iterator[str]:
+    rules = spec.rules
+    yield "A network satisfies the spec if every case has a right run of at most K steps."
+    if rules.stutter:
+        yield "A step is any number of firings of one reaction."
+    else:
+        yield "A step is one firing."
+    if rules.ending == "terminal":
+        yield "A right run ends in a terminal state, where no reaction can fire."
+    else:
+        yield "A right run ends in a stable state: reactions may go on, but cannot make it wrong."
+    if spec.problem.cap_matters:
+        yield f"A run that takes a count above {rules.cap} is lost. Results may depend on this cap."
+    elif rules.cap is not None:
+        yield f"No run of a case can pass the cap of {rules.cap}, so results do not depend on it."
+
+
+def _score(scoring: Scoring, cases: Sequence[Case]) -> Iterator[str]:
+    measure = {
+        "probability": "the probability that the final condition holds at time",
+        "average": "the probability that the final condition holds, averaged up to time",
+        "mse": f"the squared error of {scoring.output or 'the output'} at time",
+    }[scoring.objective]
+    mean = "mean" if len({case.weight for case in cases}) == 1 else "weighted mean"
+    yield f"The {mean} over the cases of {measure} {scoring.horizon:g}."
+    yield f"Rates are tuned from {scoring.min_rate:g} to {scoring.max_rate:g}."
+
+
+def _validation(cases: Sequence[Case]) -> Iterator[str]:
+    if cases:
+        yield "These cases are only scored, and never used to search or to tune."
+        yield from _cases(cases)
+    else:
+        yield "None. A [[validation]] block would show whether tuned rates carry over."
+
+
+def _cases(cases: Sequence[Case]) -> Iterator[str]:
+    values = defaultdict(set)
+    for case in cases:
+        for name, value in case.parameters:
+            values[name].add(value)
+    spans = "".join(f"; {name} in {_spans(numbers)}" for name, numbers in values.items())
+    yield f"{len(cases):,} {'case' if len(cases) == 1 else 'cases'}{spans}."
+    if repeats := len(cases) - len({case.path.key for case in cases}):
+        yield f"Repeats of an earlier case, each counted again in the score: {repeats:,}."
+    if hopeless := [case for case in cases if case.path.is_hopeless]:
+        yield f"Cases that no run can meet: {len(hopeless):,}, such as {hopeless[0].label}."
+    weighted = any(case.weight != 1 for case in cases)
+    if len(cases) > _SAMPLES:
+        yield "For example:"
+    for index in sorted({(len(cases) - 1) * k // (_SAMPLES - 1) for k in range(_SAMPLES)}):
+        case = cases[index]
+        yield case.label + f" (weight {case.weight:g})" * weighted
+        yield from (f"  {line}" for line in _conditions(case))
+
+
+def _conditions(case: Case) -> Iterator[str]:
+    path = case.path
+    states = count_states(path.initial, _COUNTED_STATES)
+    if states == 1:
+        yield f"starts with {path.initial}"
+    else:
+        number = f"{states:,}" + " or more" * (states == _COUNTED_STATES)
+        yield f"starts in one of the {number} states with {path.initial}"
+        yield "(one right run is enough to satisfy; the score averages over all of them)"
+    if path.always != TRUE:
+        yield f"keeps {path.always} in every state"
+    if path.through:
+        yield "passes through " + ", then ".join(map(str, path.through))
+    yield f"ends with {path.final}"
+
+
+def _spans(numbers: Iterable[int]) -> str:
+    """`1..5, 8`, as a spec file would write it."""
+    consecutive = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    runs = ([number for _, number in pairs] for _, pairs in consecutive)
+    texts = [f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(texts if len(texts) <= _LISTED else [*texts[: _LISTED - 2], "…", texts[-1]])
+
+
+def _sizes(sizes: tuple[int, ...], noun: str) -> str:
+    return f"{_listed(list(map(str, sizes)), 'or')} {noun}{'s' * (sizes != (1,))}"
+
+
+def _listed(words: Sequence[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join(filter(None, (", ".join(words[:-1]), words[-1])))

@@ -1,0 +1,43 @@
+"""Checks on the counts from which one network is followed."""
+
+from collections.abc import Collection, Mapping
+from numbers import Integral
+
+import numpy as np
+
+from crnbank.model.errors import InputError, suggestion
+from crnbank.model.limits import Limits
+from crnbank.model.network import Network, Reactions
+from crnbank.states.jit import Floats
+
+
+def require_whole(value: object, least: int, subject: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{subject} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_known(names: Collection[str], species: Collection[str], subject: str) -> None:
+    for name in sorted(map(str, set(names).difference(species))):
+        raise InputError(
+            f"{name!r} in {subject} is not a species of the network{suggestion(name, species)}"
+        )
+
+
+def check_start(
+    start: Mapping[str, int], species: Collection[str], cap: int | None, limits: Limits
+) -> None:
+    if cap is not None:
+        require_whole(cap, 0, "the cap")
+        limits.check("max_count", cap, "the cap")
+    require_known(start, species, "the initial counts")
+    for name, count in start.items():
+        require_whole(count, 0, f"the initial count of {name}")
+        limits.check("max_count", count, f"the initial count of {name}")
+        if cap is not None and count > cap:
+            raise InputError(f"the initial count of {name}, {count}, is over the cap of {cap}")
+
+
+def firing(network: Network) -> tuple[Reactions, Floats]:
+    """The reactions that can fire, and their rates."""
+    rates = np.array(network.rates, dtype=np.float64)
+    return tuple(network.reactions[index] for index in np.flatnonzero(rates)), rates[rates > 0]

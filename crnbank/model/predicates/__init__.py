@@ -1,0 +1,1 @@
+"""Predicates: their grammar, their normal form, and sets of initial states."""

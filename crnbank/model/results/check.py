@@ -1,0 +1,42 @@
+"""Whether one network satisfies a spec, and whether it can go wrong."""
+
+from dataclasses import dataclass
+
+from crnbank.model.results.witness import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseFailure:
+    case: str
+    parameters: dict[str, int]
+    reason: str
+
+    def __str__(self) -> str:
+        return f"case {self.case}: {self.reason}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """`satisfies` and `always_right` are None where a limit left the question open.
+
+    `faults` are about the reactions, `failures` about cases. The runs belong to `example_case`.
+    """
+
+    spec: str
+    network: str
+    satisfies: bool | None
+    K: int | None
+    min_steps: int | None
+    faults: list[str]
+    failures: list[CaseFailure]
+    depends_on_cap: bool
+    always_right: bool | None = None
+    cases_that_can_fail: int | None = None
+    example_case: str | None = None
+    right_run: Run | None = None
+    wrong_run: Run | None = None
+
+    @property
+    def reason(self) -> str:
+        """The first thing that keeps the network from satisfying the spec."""
+        return str(next(iter([*self.faults, *self.failures]), ""))

@@ -1,0 +1,72 @@
+"""A network as a ranking shows it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from crnbank.model.network import Network, parse_reactions
+from crnbank.model.scoring import Scoring
+
+Order = Literal["score", "untuned", "size", "always-right", "validation", "robustness", "time"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ranked:
+    """A row of the `ranking` view, whose columns docs/catalogue.md describes.
+
+    Lists follow the order of `reactions`. What has not been computed is None.
+    """
+
+    rank: int | None = None
+    network_id: int
+    reactions: str
+    rates: list[float] | None
+    score: float | None
+    untuned_score: float | None
+    validation_score: float | None
+    num_species: int
+    num_reactions: int
+    min_steps: int | None
+    satisfies: bool
+    added: bool
+    fault: str | None
+    objective: str
+    value: float | None
+    always_right: bool | None
+    expected_time: float | None
+    terminates: bool | None
+    robust_score: float | None
+    sensitivities: list[float] | None
+    halved_scores: list[float] | None
+    doubled_scores: list[float] | None
+    at_bound: list[str | None] | None
+    switched_off: list[bool] | None
+    cap_reached: bool | None
+    unscored_reason: str | None
+    analysis_note: str | None
+    mirror_ids: list[int] = field(default_factory=list)
+
+    @property
+    def network(self) -> Network:
+        """The network at its best rates, or at unit rates if it is not tuned."""
+        reactions = parse_reactions(self.reactions)
+        return Network(reactions, tuple(self.rates or [1.0] * len(reactions)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuningRecord:
+    """`rate_ranges` is the 5 % and 95 % quantiles of each rate, for an MCMC run."""
+
+    stage: str
+    round: int
+    value: float
+    score: float
+    rates: list[float]
+    rate_ranges: list[list[float]] | None
+    run_id: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details(Ranked):
+    spec: str
+    scoring: Scoring
+    tunings: list[TuningRecord]

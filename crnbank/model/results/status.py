@@ -1,0 +1,43 @@
+"""What a catalogue covers, and the runs that made it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeStatus:
+    """One exact size of one spec.
+
+    Every network that needs at most `covered_K` steps is known; with `any_K`, every network is.
+    `open` says what the searches asked of this size and have not finished.
+    """
+
+    spec: str
+    num_species: int
+    num_reactions: int
+    found: int
+    covered_K: int | None
+    any_K: bool
+    next_K: int | None
+    depends_on_cap: bool
+    tuned: int
+    unscored: int
+    open: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRecord:
+    run_id: int
+    command: str
+    spec: str
+    options: dict[str, Any]
+    versions: dict[str, Any]
+    started_at: str
+    seconds: float
+    status: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    sizes: list[SizeStatus]
+    runs: list[RunRecord]

@@ -1,0 +1,44 @@
+"""What a run that writes to the catalogue comes to."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from crnbank.model.results.ranking import Ranked
+
+Task = Literal["search", "tune", "analyse"]
+Stop = Literal["limit", "timeout", "undecided"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The outcome of a run.
+
+    `found` counts the satisfying networks within the bounds; `new`, `tuned` and `analysed` count
+    this run's work. `complete` says that there is no other network within the bounds, and `any_K`
+    that no larger K adds one; with `depends_on_cap`, both hold only within the spec's cap.
+    `next_K` is the least larger K known to add a network. `untuned` networks await tuning, and
+    `unscored` ones passed a limit. `previous_top` is the scored networks that led before.
+    """
+
+    task: Task
+    spec: str
+    N: int | None
+    M: int | None
+    K: int | None
+    found: int
+    new: int
+    tuned: int
+    analysed: int
+    complete: bool
+    any_K: bool
+    next_K: int | None
+    depends_on_cap: bool
+    untuned: int
+    unscored: int
+    engine: str | None
+    stopped: Stop | None
+    seconds: float
+    run_id: int
+    top: list[Ranked]
+    best_new: list[Ranked]
+    previous_top: list[int]

@@ -1,0 +1,1 @@
+"""Each figure, beside the data that it draws."""

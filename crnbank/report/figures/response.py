@@ -1,0 +1,65 @@
+"""The probability of being right over the inputs, as the heat map shows it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from crnbank.model.errors import CrnbankError
+from crnbank.model.spec import Case
+from crnbank.report.figures.drawn_network import DrawnNetwork
+from crnbank.report.figures.surroundings import surrounding_cases
+from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.evaluate import evaluate
+
+Role = Literal["spec", "validation", "surrounding"]
+
+
+class Point(NamedTuple):
+    case: Case
+    role: Role
+    probability: float
+
+
+class Response(NamedTuple):
+    """The probability of each case, for each version of a network."""
+
+    points: dict[str, list[Point]]
+    notes: list[str]
+
+
+def response(context: Context, drawn: DrawnNetwork, source: SpecLike | None) -> Response:
+    """Cases outside the spec are left out, with a note, if they are too large to solve quickly."""
+    spec, limits = drawn.spec, context.limits
+    quick = limits.for_tuning
+    groups: dict[Role, Sequence[Case]] = {
+        "spec": spec.cases,
+        "validation": spec.validation,
+        "surrounding": surrounding_cases(spec, source, limits),
+    }
+    result = Response({version: [] for version in drawn.versions}, [])
+    for role, cases in groups.items():
+        if not cases:
+            continue
+        try:
+            within = replace(context, limits=limits if role == "spec" else quick)
+            solved = _probabilities(within, drawn, cases)
+        except CrnbankError:
+            if role == "spec":
+                raise
+            result.notes.append(f"The {role} cases are too large to solve, and are left out.")
+            continue
+        for version, probabilities in solved.items():
+            pairs = zip(cases, probabilities, strict=True)
+            result.points[version] += [Point(case, role, chance) for case, chance in pairs]
+    return result
+
+
+def _probabilities(
+    context: Context, drawn: DrawnNetwork, cases: Sequence[Case]
+) -> dict[str, list[float]]:
+    spec = replace(drawn.spec, cases=tuple(cases), validation=())
+    options = {"horizon": drawn.horizon}
+    return {
+        version: [case.probability for case in evaluate(context, spec, network, options).cases]
+        for version, network in drawn.versions.items()
+    }

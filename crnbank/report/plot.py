@@ -1,0 +1,62 @@
+"""`plot`: the figures by name."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from crnbank.formats.saving import write_file
+from crnbank.model.errors import InputError, suggestion
+from crnbank.report.figures import canvas
+from crnbank.report.figures.discovery import discovery, discovery_figure
+from crnbank.report.figures.drawn_network import drawn_network
+from crnbank.report.figures.heatmap import response_figure
+from crnbank.report.figures.ranking import ranking_figure, standings
+from crnbank.report.figures.response import response
+from crnbank.report.figures.time import time_figure, times
+from crnbank.workflow.context import Context, NetworkLike, SpecLike
+from crnbank.workflow.options import Given
+
+FIGURES = ("ranking", "heatmap", "time", "discovery")
+
+
+def plot(
+    context: Context,
+    name: str,
+    spec: SpecLike | None,
+    network: NetworkLike | None,
+    path: Path | None,
+    options: Given,
+) -> Figure:
+    if name not in FIGURES:
+        raise InputError(f"unknown figure {name!r}{suggestion(name, FIGURES)}")
+    format = None if path is None else canvas.format_of(path)
+    with canvas.styled():
+        if name in ("heatmap", "time"):
+            figure = _of_a_network(context, name, spec, network, options)
+        elif network is not None:
+            raise InputError(f"the {name} figure shows a whole search, so it takes no network")
+        elif name == "ranking":
+            figure = ranking_figure(standings(context, spec, options))
+        else:
+            figure = discovery_figure(discovery(context, spec, options))
+    if path and format:
+        write_file(path, canvas.rendered(figure, format), context.path)
+    return figure
+
+
+def _of_a_network(
+    context: Context,
+    name: str,
+    spec: SpecLike | None,
+    network: NetworkLike | None,
+    options: Given,
+) -> Figure:
+    drawn = drawn_network(context, spec, network, options)
+    title = drawn.spec.name + (f": network {drawn.network_id}" if drawn.network_id else "")
+    reactions = canvas.network_line(drawn.network)
+    if name == "time":
+        curves = times(context, drawn)
+        capped = drawn.spec.rules.cap is not None
+        return time_figure(curves, capped, title, [reactions, *curves.notes])
+    solved = response(context, drawn, spec)
+    return response_figure(solved.points, drawn.horizon, title, [reactions, *solved.notes])

@@ -1,0 +1,115 @@
+"""A list of cases, prepared once for scoring any number of networks."""
+
+import itertools
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from crnbank.model.limits import Limits
+from crnbank.model.network import Reactions, species_of
+from crnbank.model.predicates.normal_form import species_in
+from crnbank.model.problem import Rules
+from crnbank.model.spec import Case
+from crnbank.states.goals import Goals
+from crnbank.states.graph import StateGraph, explore
+from crnbank.states.program import Program, require_64_bits
+
+
+class CaseSet:
+    """Cases that differ only in where they start share a goal, and one backward solve."""
+
+    def __init__(self, rules: Rules, cases: Sequence[Case], limits: Limits) -> None:
+        self.rules, self.cases, self.limits = rules, cases, limits
+
+        def goal_of(index: int) -> tuple[tuple[str, ...], str]:
+            _, final, *on_the_way = cases[index].path.key
+            return tuple(on_the_way), final
+
+        order = sorted(range(len(cases)), key=goal_of)
+        goals = [list(group) for _, group in itertools.groupby(order, goal_of)]
+        self.goal_paths = [cases[group[0]].path for group in goals]
+        states, total = [], 0
+        sizes = np.zeros(len(cases), dtype=np.int64)
+        for index in order:
+            states.append(cases[index].path.initial_states(limits))
+            sizes[index] = len(states[-1])
+            total += len(states[-1])
+            limits.check("max_states", total, "the set of initial states")
+        self.start_cases = np.repeat(order, sizes[order])
+        self.start_shares = 1 / sizes[self.start_cases]
+        weights = np.array([case.weight for case in cases])
+        self.weights = weights / weights.sum()
+        self.starts = list(itertools.chain(*states))
+        self.start_weights = self.start_shares * self.weights[self.start_cases]
+        self.case_goals = np.empty(len(cases), dtype=np.int64)
+        self.case_goals[order] = np.repeat(range(len(goals)), list(map(len, goals)))
+        # Cases with the same conditions on the way share a state graph.
+        self._graphs = []
+        for _, pairs in itertools.groupby(
+            zip(order, states, strict=True), lambda pair: goal_of(pair[0])[0]
+        ):
+            indices, starts = zip(*pairs, strict=True)
+            self._graphs.append((cases[indices[0]].path, list(itertools.chain(*starts))))
+        self._watched = sorted(
+            {
+                name
+                for path in self.goal_paths
+                for part in path.predicates[1:]
+                for name in species_in(part)
+            }
+        )
+        program = Program(self._watched)
+        entries = np.array([program.add(path.final) for path in self.goal_paths], dtype=np.int64)
+        self.goals = Goals(
+            program.code(),
+            entries,
+            np.array([len(path.through) for path in self.goal_paths], dtype=np.int64),
+            np.cumsum([0, *(sizes[group].sum() for group in goals)], dtype=np.int64),
+        )
+        self._safe_count = 0
+
+    def graph(self, reactions: Reactions) -> StateGraph:
+        """Waste that nothing reads is not tracked, which merges states."""
+        read = {name for reaction in reactions for name in reaction.reactants}
+        if self.rules.cap is not None:
+            read |= species_of(reactions)
+        species = (*self._watched, *sorted(read.difference(self._watched)))
+        parts, size = [], 0
+        for path, starts in self._graphs:
+            parts.append(
+                explore(
+                    reactions,
+                    species,
+                    starts,
+                    self.limits,
+                    cap=self.rules.cap,
+                    always=path.always,
+                    through=path.through,
+                )
+            )
+            for indices in (parts[-1].successors, parts[-1].starts) if size else ():
+                indices[indices >= 0] += size
+            size += len(parts[-1].states)
+            self.limits.check("max_states", size, "the state space")
+        graph = StateGraph(
+            species,
+            np.concatenate([part.states for part in parts]),
+            np.concatenate([part.successors for part in parts]),
+            np.concatenate([part.starts for part in parts]),
+        )
+        if (largest := int(graph.states.max(initial=0))) > self._safe_count:
+            for path in self.goal_paths:
+                require_64_bits(path.final, largest)
+            self._safe_count = largest
+        return graph
+
+    @cached_property
+    def smaller(self) -> "CaseSet | None":
+        """The smaller half of the cases: a cheap stand-in for guiding an optimiser."""
+        weighted = (case for case in self.cases if case.weight > 0)
+        cases = sorted(weighted, key=lambda case: (case.path.molecules, case.path.key))
+        half = [
+            case for case in cases if case.path.molecules <= cases[len(cases) // 2].path.molecules
+        ]
+        return CaseSet(self.rules, half, self.limits) if 8 <= len(half) < len(cases) else None

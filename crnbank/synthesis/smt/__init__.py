@@ -1,0 +1,1 @@
+"""The engine in which Z3 proposes networks."""

@@ -1,0 +1,1 @@
+"""The engine that tries every combination of reactions."""

@@ -1,0 +1,139 @@
+"""The least steps of screened candidates over the table's larger paths.
+
+Most of a sweep's time would go on the networks that satisfy, since every path must be searched.
+But neighbouring candidates share most reactions, and a run found for one is a run of any other
+that has its reactions and does not spoil its end. Such witnesses bound the steps of most paths,
+which leaves a search for the few that may set the maximum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crnbank.states.jit import ZERO, Ints, inner, jit
+from crnbank.synthesis.sweep.generate import SCREENS
+from crnbank.synthesis.sweep.search import (
+    NO_PATH,
+    STATE_BITS,
+    Scratch,
+    can_end,
+    fewest_steps,
+    fired_bit,
+)
+from crnbank.synthesis.sweep.table import Table
+
+_STEPS, _END, _REACTIONS = range(3)
+_ANY = 2**62
+_MOST_WITNESSES = 256
+_MOST_CELLS = 2_000_000
+_WORK = 3_000_000  # states visited in one call, which keeps it short
+
+
+class Witnesses(NamedTuple):
+    """A ring of recent runs for each path, of which `written[path]` have been stored in all.
+
+    A run is its _STEPS, its _END state and its set of _REACTIONS. Its sketch is that set folded
+    into one word, which rules out most runs at a glance.
+    """
+
+    runs: Ints
+    sketches: Ints
+    written: Ints
+
+
+def no_witnesses(table: Table) -> Witnesses:
+    paths, width = len(table.goal_of), _REACTIONS + table.fires.shape[1]
+    room = max(1, min(_MOST_WITNESSES, _MOST_CELLS // (paths * width + 1)))
+    ring = 1 << (room.bit_length() - 1)
+    return Witnesses(
+        np.empty((paths, ring, width), dtype=np.int64),
+        np.empty((paths, ring), dtype=np.int64),
+        np.zeros(paths, dtype=np.int64),
+    )
+
+
+@jit
+def confirm(
+    table: Table, scratch: Scratch, witnesses: Witnesses, networks: Ints, steps: Ints
+) -> int:
+    """Raise each network's `steps` to its least over all the table's paths, or set NO_PATH.
+
+    Returns how many networks were done before the call grew long.
+    """
+    paths = len(table.goal_of)
+    bounds = np.empty(paths, dtype=np.int64)
+    absent = np.empty(table.fires.shape[1], dtype=np.int64)
+    work = 0
+    for row in range(len(networks)):
+        network = networks[row]
+        for word in range(len(absent)):
+            absent[word] = -1
+        for position in range(len(network)):
+            absent[network[position] >> 6] ^= 1 << (network[position] & 63)
+        most, turn = steps[row], ZERO + SCREENS
+        while True:
+            # First bound every path, then tighten the highest bound until it is reached.
+            path, enough = turn, ZERO + _ANY
+            if turn >= paths:
+                enough, highest = most, most
+                for other in range(SCREENS, paths):
+                    if bounds[other] > highest:
+                        path, highest = other, bounds[other]
+                if highest == most:
+                    break
+            turn += 1
+            needed = _recall(table, witnesses, path, network, absent, enough)
+            if needed == NO_PATH:
+                needed, visited = fewest_steps(table, scratch, path, network)
+                work += visited
+                if needed == NO_PATH:
+                    most = NO_PATH
+                    break
+                most = max(most, needed)
+                if turn <= paths or needed < bounds[path]:
+                    _remember(witnesses, path, network, needed, scratch.trail[visited - 1])
+            bounds[path] = needed
+        steps[row] = most
+        work += turn
+        if work > _WORK:
+            return row + 1
+    return len(networks)
+
+
+@inner
+def _recall(
+    table: Table, witnesses: Witnesses, path: int, network: Ints, absent: Ints, enough: int
+) -> int:
+    """The steps of a stored run that the network has too, if at most `enough`, or NO_PATH."""
+    runs, sketches, written = witnesses
+    ring = sketches.shape[1]
+    foreign = -1
+    for word in range(len(absent)):
+        foreign &= absent[word]
+    for age in range(min(ring, written[path])):
+        slot = (written[path] - 1 - age) & (ring - 1)
+        if sketches[path, slot] & foreign or runs[path, slot, _STEPS] > enough:
+            continue
+        missing = 0
+        for word in range(len(absent)):
+            missing |= runs[path, slot, _REACTIONS + word] & absent[word]
+        end = runs[path, slot, _END]
+        if not missing and can_end(table, table.goal_of[path], end, network):
+            return int(runs[path, slot, _STEPS])
+    return NO_PATH
+
+
+@inner
+def _remember(witnesses: Witnesses, path: int, network: Ints, steps: int, visit: int) -> None:
+    runs, sketches, written = witnesses
+    slot = written[path] & (sketches.shape[1] - 1)
+    written[path] += 1
+    runs[path, slot, _STEPS], runs[path, slot, _END] = steps, visit & STATE_BITS
+    for column in range(_REACTIONS, runs.shape[2]):
+        runs[path, slot, column] = 0
+    sketches[path, slot] = 0
+    for position in range(len(network)):
+        if visit & fired_bit(position):
+            bit = 1 << (network[position] & 63)
+            runs[path, slot, _REACTIONS + (network[position] >> 6)] |= bit
+            sketches[path, slot] |= bit

@@ -1,0 +1,96 @@
+"""The sweep engine: exhaustive search, where a unit is one combination of reactions.
+
+Candidates pass three stages in batches. `generate` skips those that are not canonical or fail
+the smallest paths, `confirm` settles the other paths of the shared table, and `decide` searches
+whatever the table could not hold. Which stage takes a path depends on the problem alone, so a
+network's result does not depend on the shard.
+"""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from crnbank.model.limits import DEFAULT_LIMITS
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.normal_form import count_is
+from crnbank.model.problem import Problem, Rules, Size
+from crnbank.synthesis.engine import Find, Progress, Shard
+from crnbank.synthesis.explicit.search import NEVER, SATISFIES, STATUS, STEPS, decide
+from crnbank.synthesis.explicit.verdict import MOST_STEPS, encode
+from crnbank.synthesis.sweep.confirm import confirm, no_witnesses
+from crnbank.synthesis.sweep.generate import generate
+from crnbank.synthesis.sweep.pool import count_candidates, pool_of
+from crnbank.synthesis.sweep.search import NO_PATH, scratch_for
+from crnbank.synthesis.sweep.table import table_of
+
+LAYOUT = "sweep-1"
+
+_BATCH = 2048
+_MOST_FINDS = 20_000
+_MOST_LONG_SHOTS = 1000  # undecided networks that are known to need more than K steps
+
+# States to spend on each path beyond K. With many molecules the end is out of reach anyway.
+_SPARE_STATES, _FEW_SPARE_STATES, _MANY_MOLECULES = 4000, 40, 500
+
+
+def units(problem: Problem, size: Size) -> int:
+    return count_candidates(problem.rules, size)
+
+
+def search(shard: Shard) -> Progress:
+    deadline = time.monotonic() + shard.seconds
+    finds: list[Find] = []
+    long_shots, reached = 0, shard.stop
+    for reached, batch in _batches(shard):  # noqa: B007 (the last value is the result)
+        finds += batch
+        long_shots += sum(not find.exact and find.steps > shard.steps for find in batch)
+        if len(finds) >= _MOST_FINDS or time.monotonic() >= deadline:
+            break
+    exhaustive = long_shots <= _MOST_LONG_SHOTS
+    if not exhaustive:
+        finds = [find for find in finds if find.exact or find.steps <= shard.steps]
+    return Progress(reached, tuple(finds), exhaustive)
+
+
+def warm_up() -> None:
+    """Compile the kernels, so that workers need only load them."""
+    path = PathPredicate(count_is("A", 2), count_is("A", 0))
+    problem, size = Problem(Rules(("A", "B"), (), ()), (path,)), Size(2, 1)
+    search(Shard(problem, size, 1, 0, units(problem, size), (), 0.0, DEFAULT_LIMITS))
+
+
+def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
+    """The unit reached and the finds on the way there, after each short stretch of work."""
+    problem, size, max_states = shard.problem, shard.size, shard.limits.max_states
+    bound = problem.rules.reaction_class.size_bound(size.species)
+    shard.limits.check("max_reactions", bound, f"the class of {size.species} species")
+    reached, stop = shard.start, min(shard.stop, units(problem, size))
+    if reached >= stop:
+        return
+    pool, paths = pool_of(problem.rules, size.species), encode(problem, max_states)
+    choices, table = pool.choices(size), table_of(problem, size.species, max_states)
+    scratch, witnesses = scratch_for(table), no_witnesses(table)
+    settled = 0 if table.stable else len(table.goal_of)
+    spare = _FEW_SPARE_STATES if paths.starts.max(initial=0) > _MANY_MOLECULES else _SPARE_STATES
+    budget = (min(shard.steps, MOST_STEPS), max_states, spare)
+    room = _BATCH
+    while reached < stop:
+        networks = np.empty((room, size.reactions), dtype=np.int64)
+        ranks, steps = np.empty((2, room), dtype=np.int64)
+        count, reached = generate(choices, table, scratch, reached, stop, networks, ranks, steps)
+        done = confirm(table, scratch, witnesses, networks[:count], steps[:count])
+        rows = np.flatnonzero(steps[:done] != NO_PATH)
+        verdicts = np.zeros((len(rows), 3), dtype=np.int64)
+        verdicts[:, STEPS] = steps[rows]
+        judged = decide(paths, settled, pool.needs, pool.changes, networks[rows], verdicts, *budget)
+        if judged < len(rows):
+            done = int(rows[judged])
+        if done < count:
+            reached = int(ranks[done])
+        room = min(_BATCH, 2 * (done if done < count else room))
+        kept = np.flatnonzero(verdicts[:judged, STATUS] != NEVER)
+        exact = verdicts[kept, STATUS] == SATISFIES
+        texts = pool.texts(networks[rows[kept]])
+        finds = map(Find, texts, verdicts[kept, STEPS].tolist(), exact.tolist())
+        yield reached, [find for find in finds if pool.is_canonical(find.reactions)]

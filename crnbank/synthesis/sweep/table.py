@@ -1,0 +1,176 @@
+"""One state graph for a whole pool of reactions, so that a candidate's search is look-ups.
+
+It covers the smallest path predicates: as many as are sure to fit.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crnbank.model.limits import WIDEST_LIMITS
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.normal_form import Predicate
+from crnbank.model.problem import Problem
+from crnbank.states.graph import DISABLED, VIOLATED, StateGraph, explore
+from crnbank.states.jit import Flags, Ints, Unsigned
+from crnbank.synthesis.explicit.search import Paths
+from crnbank.synthesis.explicit.verdict import encode
+from crnbank.synthesis.sweep.pool import Pool, pool_of, reaction_sets
+
+# Where a reaction leads if it is not enabled or the run is lost. The real states come after.
+IDLE, LOST, FIRST_STATE = range(3)
+
+_MOST_CELLS = 16_000_000
+_SPOILED_PATHS = 6
+_MOST_SPOILER_SETS = 128
+
+_Guards = tuple[Predicate, tuple[Predicate, ...]]
+
+
+class Table(NamedTuple):
+    """Path p starts in `starts[start_at[p]:start_at[p + 1]]` and may end in `goals[goal_of[p]]`.
+
+    `successors[reaction, state]` is the next state, and `fires[state]` is the set of
+    reactions that lead to a state. For the first few paths, `spoilers[spoiler_at[p]:spoiler_at[p
+    + 1]]` has for each goal the reactions that keep a run from ending there.
+    """
+
+    successors: Unsigned
+    starts: Ints
+    start_at: Ints
+    goals: Flags
+    goal_of: Ints
+    fires: Ints
+    spoilers: Ints
+    spoiler_at: Ints
+    stutter: bool
+    stable: bool
+
+
+@lru_cache(maxsize=6)
+def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
+    pool = pool_of(problem.rules, num_species)
+    encoded = encode(problem, max_states)
+    paths = problem.paths[: _paths_that_fit(problem, encoded, pool, max_states)]
+    rows = [
+        encoded.starts[encoded.start_at[p] : encoded.start_at[p + 1]] for p in range(len(paths))
+    ]
+    groups: dict[_Guards, list[int]] = defaultdict(list)
+    for index, path in enumerate(paths):
+        groups[path.always, path.through].append(index)
+    graphs = [
+        _explore(pool, paths[members[0]], [rows[index] for index in members])
+        for members in groups.values()
+    ]
+
+    total = FIRST_STATE + sum(len(graph.states) for graph in graphs)
+    finals = {final: row for row, final in enumerate(dict.fromkeys(path.final for path in paths))}
+    successors = np.full((len(pool.reactions), total), IDLE, dtype=np.uint32)
+    goals = np.zeros((len(finals), total), dtype=np.bool_)
+    starts = [np.empty(0, dtype=np.int64)] * len(paths)
+    offset = FIRST_STATE
+    for members, graph in zip(groups.values(), graphs, strict=True):
+        block = slice(offset, offset + len(graph.states))
+        renumbered = np.full(len(graph.states) - VIOLATED, LOST, dtype=np.uint32)
+        renumbered[: len(graph.states)], renumbered[DISABLED] = range(offset, block.stop), IDLE
+        for reaction, row in enumerate(successors):
+            row[block] = renumbered[graph.successors[:, reaction]]
+        for path in {paths[index].final: paths[index] for index in members}.values():
+            goals[finals[path.final], block] = _goals(graph, path)
+        ends = np.cumsum([len(rows[index]) for index in members])
+        for index, entered in zip(members, np.split(graph.starts, ends[:-1]), strict=True):
+            starts[index] = entered[entered >= 0].astype(np.int64) + offset
+        offset = block.stop
+
+    few = range(min(len(paths), _SPOILED_PATHS))
+    spoilers = [_spoilers(pool, paths[index], rows[index]) for index in few]
+    return Table(
+        successors,
+        *_ragged(starts, np.empty(0, dtype=np.int64)),
+        goals,
+        np.array([finals[path.final] for path in paths], dtype=np.int64),
+        reaction_sets(successors.T >= FIRST_STATE),
+        *_ragged(spoilers, pool.demands[:0]),
+        encoded.stutter,
+        encoded.stable,
+    )
+
+
+def _paths_that_fit(problem: Problem, encoded: Paths, pool: Pool, max_states: int) -> int:
+    """How many of the first paths stay within the limits, whichever reactions fire."""
+    width, cap = len(pool.species), problem.rules.cap
+    gains = pool.changes.sum(axis=1)
+    capped = math.inf if cap is None else (cap + 1) ** width
+    totals: dict[_Guards, set[int]] = defaultdict(set)
+    sizes: dict[_Guards, float] = {}
+    finals = set()
+    largest, safe, states = 0.0, math.inf, 0.0
+    for index, path in enumerate(problem.paths):
+        rows = encoded.starts[encoded.start_at[index] : encoded.start_at[index + 1]]
+        if not len(rows):
+            return index
+        guards = (path.always, path.through)
+        molecules = totals[guards]
+        molecules.update(rows.sum(axis=1).tolist())
+        if gains.max() > 0:
+            reachable, largest = capped, math.inf if cap is None else cap
+        else:
+            largest = max(largest, *molecules)
+            if gains.min() < 0:
+                reachable = math.comb(max(molecules) + width, width)
+            else:
+                reachable = sum(math.comb(total + width - 1, total) for total in molecules)
+        states -= sizes.get(guards, 0)
+        sizes[guards] = min(reachable, capped, max_states + 1) * (len(path.through) + 1)
+        states += sizes[guards]
+        finals.add(path.final)
+        safe = min(safe, int(encoded.safe[index]))
+        cells = states * max(len(pool.reactions), len(finals))
+        if states > max_states or cells > _MOST_CELLS or largest + pool.changes.max() > safe:
+            return index
+    return len(problem.paths)
+
+
+def _explore(pool: Pool, path: PathPredicate, rows: Sequence[Ints]) -> StateGraph:
+    rules = pool.rules
+    starts = [dict(zip(rules.species, row, strict=True)) for row in np.concatenate(rows).tolist()]
+    limits = replace(WIDEST_LIMITS, max_states=_MOST_CELLS // len(pool.reactions))
+
+    return explore(
+        pool.reactions,
+        pool.species,
+        starts,
+        limits,
+        cap=rules.cap,
+        always=path.always,
+        through=path.through,
+    )
+
+
+def _goals(graph: StateGraph, path: PathPredicate) -> Flags:
+    goals: Flags = graph.where(path.final) & (graph.states[:, -1] == len(path.through))
+    return goals
+
+
+def _spoilers(pool: Pool, path: PathPredicate, rows: Ints) -> Ints:
+    """The distinct sets of spoilers among the goals that the path can reach."""
+    graph = _explore(pool, path, [rows])
+    goals = _goals(graph, path)
+    targets = graph.successors[goals]
+    spoils = targets != DISABLED
+    if pool.rules.ending == "stable":
+        spoils &= (targets < 0) | ~goals[np.maximum(targets, 0)]
+    distinct = np.unique(reaction_sets(spoils), axis=0)
+    if len(distinct) > _MOST_SPOILER_SETS:
+        return np.bitwise_and.reduce(distinct, axis=0, keepdims=True)
+    return distinct
+
+
+def _ragged(parts: Sequence[Ints], nothing: Ints) -> tuple[Ints, Ints]:
+    """The parts end to end, and where each begins."""
+    return np.concatenate([nothing, *parts]), np.cumsum([0, *map(len, parts)], dtype=np.int64)

@@ -1,0 +1,1 @@
+"""Runs in integer arithmetic, for counts too large to list."""

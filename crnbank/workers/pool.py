@@ -1,0 +1,223 @@
+"""Workers for pure functions: a thread, joblib's processes, or a Dask cluster."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import Any, TypeVar
+
+from crnbank.model.errors import CrnbankError, optional_module
+from crnbank.model.reporter import Reporter
+from crnbank.model.version import SOLVER_VERSION, __version__
+
+_Result = TypeVar("_Result")
+
+WORKER_THREAD = "crnbank-worker"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_RELEASE = f"{__version__} (solver {SOLVER_VERSION})"
+_CONNECT_SECONDS = 10
+
+
+class OutOfTime(Exception):
+    """The run's timeout has passed."""
+
+
+class Pool:
+    """Nothing starts until there is work. The caller's thread only waits, so Ctrl-C is prompt."""
+
+    def __init__(self, jobs: int | None, timeout: float | None) -> None:
+        self._jobs = jobs
+        self._deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        self._tags: dict[Future[Any], Any] = {}
+
+    @property
+    def workers(self) -> int:
+        return self._processes
+
+    @property
+    def busy(self) -> int:
+        return len(self._tags)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def submit(self, tag: object, function: Callable[..., object], *arguments: object) -> None:
+        if self.seconds_left <= 0:
+            raise OutOfTime
+        with self._explained():
+            future = self._executor.submit(_timed, _RELEASE, function, *arguments)
+        self._tags[future] = tag
+
+    def collect(self) -> list[tuple[Any, Any, float]]:
+        """The tag, result and seconds of each finished task, after a short wait for one."""
+        if self.seconds_left <= 0:
+            raise OutOfTime
+        done, _ = wait(self._tags, min(0.25, self.seconds_left), FIRST_COMPLETED)
+        # Finished work is handed over before a failure is raised, so that it gets committed.
+        sound = [future for future in done if not future.cancelled() and not future.exception()]
+        with self._explained():
+            return [(self._tags.pop(future), *future.result()) for future in sound or done]
+
+    def each(self, function: Callable[..., _Result], calls: list[tuple[Any, ...]]) -> list[_Result]:
+        """Make the calls side by side, and wait for them all."""
+        for index, arguments in enumerate(calls):
+            self.submit(index, function, *arguments)
+        results: dict[int, _Result] = {}
+        while len(results) < len(calls):
+            results.update((index, result) for index, result, _ in self.collect())
+        return [results[index] for index in range(len(calls))]
+
+    def abandon(self) -> None:
+        """Forget the tasks under way. Their workers are free again within a slice."""
+        for future in self._tags:
+            future.cancel()
+        self._tags.clear()
+
+    def close(self) -> None:
+        executor = self.__dict__.pop("_executor", None)
+        if isinstance(executor, ThreadPoolExecutor):
+            executor.shutdown(wait=False, cancel_futures=True)
+        elif executor is not None:
+            executor.shutdown(kill_workers=True)
+
+    @cached_property
+    def _processes(self) -> int:
+        if self._jobs is not None and self._jobs > 0:
+            return self._jobs
+        from joblib import cpu_count
+
+        return int(cpu_count())
+
+    @cached_property
+    def _executor(self) -> Executor:
+        if self._processes == 1:
+            return ThreadPoolExecutor(1, WORKER_THREAD)
+        from multiprocessing import resource_tracker
+
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        executor: Executor = ProcessPoolExecutor(
+            self._processes, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        # Workers inherit a blocked SIGINT, so Ctrl-C reaches the coordinator alone, even while
+        # they start. The tracker would lift the block if it were started after it.
+        resource_tracker.ensure_running()
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            executor.submit(int)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        return executor
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BrokenExecutor:
+            raise CrnbankError(
+                "a worker process died, perhaps for want of memory. All finished work is kept: "
+                "`crnbank resume` carries on, with fewer --jobs if memory is short"
+            ) from None
+
+
+class ClusterPool(Pool):
+    """Dask runs the task of a lost worker again elsewhere."""
+
+    def __init__(self, address: str, timeout: float | None, reporter: Reporter) -> None:
+        super().__init__(None, timeout)
+        self._address, self._reporter = address, reporter
+        self._distributed = optional_module("distributed", "cluster", "--scheduler")
+        self._counted = (-float("inf"), 1)
+
+    @property
+    def workers(self) -> int:
+        """Workers come and go, so they are counted again every second."""
+        if time.monotonic() - self._counted[0] > 1:
+            with self._explained():
+                self._counted = (time.monotonic(), max(1, sum(self._client.nthreads().values())))
+        return self._counted[1]
+
+    def close(self) -> None:
+        if (client := self.__dict__.pop("_client", None)) is not None:
+            with suppress(OSError):
+                client.close(timeout=1)
+        logging.getLogger("distributed.client").removeFilter(_unsaid)
+
+    @cached_property
+    def _client(self) -> Any:
+        logging.getLogger("distributed.client").addFilter(_unsaid)
+        try:
+            client = self._distributed.Client(
+                self._address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise CrnbankError(
+                f"cannot reach the Dask scheduler at {self._address}: {error}"
+            ) from None
+        if not client.nthreads():
+            self._reporter.note(f"Waiting for workers to join the scheduler at {self._address}.")
+        return client
+
+    @cached_property
+    def _executor(self) -> Executor:
+        executor: Executor = self._client.get_executor(pure=False)
+        return executor
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except CrnbankError:
+            raise
+        except Exception as error:
+            raise CrnbankError(
+                f"the cluster at {self._address} failed ({type(error).__name__}: {error}). "
+                f"Its workers need crnbank {__version__} installed. "
+                f"All finished work is kept: `crnbank resume` carries on"
+            ) from None
+
+
+def pool_for(
+    jobs: int | None, scheduler: str | None, timeout: float | None, reporter: Reporter
+) -> Pool:
+    return Pool(jobs, timeout) if scheduler is None else ClusterPool(scheduler, timeout, reporter)
+
+
+def _unsaid(_: logging.LogRecord) -> bool:
+    """Dask logs a traceback for each fault that `_explained` then puts into words."""
+    return False
+
+
+def _timed(
+    release: str, function: Callable[..., object], *arguments: object
+) -> tuple[object, float]:
+    if release != _RELEASE:
+        raise CrnbankError(
+            f"a worker runs crnbank {_RELEASE}, not {release}; install the same on all"
+        )
+    started = time.monotonic()
+    return function(*arguments), time.monotonic() - started
+
+
+def _follow(coordinator: int) -> None:
+    """End this worker when its coordinator is gone, even by SIGKILL."""
+
+    def watch() -> None:
+        while os.getppid() == coordinator:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

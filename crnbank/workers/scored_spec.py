@@ -1,0 +1,33 @@
+"""What tuning and analysis hand to a worker."""
+
+from dataclasses import dataclass
+
+from crnbank.model.errors import CrnbankError
+from crnbank.model.limits import Limits
+from crnbank.model.scoring import Scoring
+from crnbank.model.spec import Spec
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredSpec:
+    """A spec under a scoring. Equal if they mean the same, so workers prepare its cases once."""
+
+    spec: Spec
+    scoring: Scoring
+    limits: Limits
+
+    @property
+    def _meaning(self) -> tuple[object, ...]:
+        return self.spec.cases_digest, self.spec.validation_digest, self.scoring, self.limits
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ScoredSpec) and self._meaning == other._meaning
+
+    def __hash__(self) -> int:
+        return hash(self._meaning)
+
+
+def limit_reason(error: CrnbankError, limits: Limits) -> str:
+    """Tuning works under the lower of two limits; name the one that was passed."""
+    binding = limits.max_states == limits.max_tuned_states
+    return str(error).replace("--max-states", "--max-tuned-states") if binding else str(error)

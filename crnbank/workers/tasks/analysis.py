@@ -1,0 +1,45 @@
+"""Validation score, robustness and expected time of one network."""
+
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.kinetics.termination import termination
+from crnbank.model.errors import CrnbankError
+from crnbank.model.network import Network
+from crnbank.model.results.tuning import Analysed
+from crnbank.model.scoring import Scoring
+from crnbank.tuning.robustness import robustness
+from crnbank.workers.scored_spec import ScoredSpec, limit_reason
+from crnbank.workers.tasks.scoring import case_set_of
+
+
+def analyse(scored_spec: ScoredSpec, network: Network) -> Analysed:
+    """A measure that passes a limit is left out, with a note; the others still count."""
+    spec, scoring, limits = scored_spec.spec, scored_spec.scoring, scored_spec.limits
+    plain = Scoring(horizon=scoring.horizon)
+    result, notes = Analysed(), []
+    try:
+        scorer = objective = Evaluator(case_set_of(scored_spec), network.reactions, plain)
+        if scoring.objective != "probability":
+            objective = Evaluator(case_set_of(scored_spec), network.reactions, scoring)
+        result = robustness(scorer, objective, network.rates)
+    except CrnbankError as error:
+        notes.append(f"robustness: {limit_reason(error, limits)}")
+    try:
+        if spec.validation:
+            validator = Evaluator(case_set_of(scored_spec, True), network.reactions, plain)
+            result = result._replace(validation_score=validator.value(network.rates))
+    except CrnbankError as error:
+        notes.append(f"validation: {limit_reason(error, limits)}")
+    try:
+        case_set = case_set_of(scored_spec)
+        ends = termination(network, case_set.starts, cap=spec.rules.cap, limits=limits)
+        times = [
+            (end.expected_time, share)
+            for end, share in zip(ends, case_set.start_weights, strict=True)
+            if share
+        ]
+        terminates = all(time is not None for time, _ in times)
+        mean = float(sum((time or 0.0) * share for time, share in times))
+        result = result._replace(terminates=terminates, expected_time=mean if terminates else None)
+    except CrnbankError as error:
+        notes.append(f"expected time: {limit_reason(error, limits)}")
+    return result._replace(note="; ".join(notes) or None)

@@ -1,0 +1,20 @@
+"""Listing networks, and deciding them."""
+
+from crnbank.model.limits import Limits
+from crnbank.model.network import parse_reactions
+from crnbank.model.problem import Problem, Size
+from crnbank.synthesis.choice import EngineName, load
+from crnbank.synthesis.decide import decide
+from crnbank.synthesis.engine import Progress, Shard, Verdict
+
+
+def layout(engine: EngineName, problem: Problem, size: Size) -> tuple[str, int]:
+    return load(engine).LAYOUT, load(engine).units(problem, size)
+
+
+def search(engine: EngineName, shard: Shard) -> Progress:
+    return load(engine).search(shard)
+
+
+def verdict(problem: Problem, steps: int, limits: Limits, reactions: str) -> Verdict:
+    return decide(problem, parse_reactions(reactions), steps, limits)

@@ -1,0 +1,99 @@
+"""`check`: why a network does or does not satisfy a spec, and whether it is always right."""
+
+from dataclasses import replace
+
+from crnbank.model.errors import LimitError
+from crnbank.model.network import Network, reactions_text
+from crnbank.model.problem import Problem
+from crnbank.model.results.check import CaseFailure, Check
+from crnbank.model.spec import Spec
+from crnbank.states.always_right import failing_cases
+from crnbank.states.case_set import CaseSet
+from crnbank.states.jit import announcing_compilation
+from crnbank.states.witnesses import shortest_runs
+from crnbank.synthesis.decide import decide
+from crnbank.synthesis.engine import Verdict
+from crnbank.workflow.arguments.network import network_of, note_absent_species
+from crnbank.workflow.arguments.spec import spec_of
+from crnbank.workflow.context import Context, NetworkLike, SpecLike
+from crnbank.workflow.options import Bounds
+
+_ANY_STEPS = 10**15
+_SECONDS_FOR_A_CASE = 5.0
+
+
+def satisfaction(context: Context, spec: Spec, network: Network, steps: int | None) -> Check:
+    """With no bound on `steps`, whether any K will do."""
+    reactions, bound = network.reactions, _ANY_STEPS if steps is None else steps
+    note_absent_species(context, spec, network)
+    if 0 in network.rates:
+        context.reporter.note("Rates play no part in this verdict: one of 0 counts as positive.")
+    faults = spec.rules.structural_faults(reactions)
+    failures, refuted = [], False
+    with announcing_compilation(context.note_once):
+        whole = decide(spec.problem, reactions, bound, context.limits)
+        if whole.status != "satisfies" or whole.steps > bound:
+            verdicts = {
+                path.key: decide(
+                    Problem(spec.rules, (path,)),
+                    reactions,
+                    bound,
+                    context.limits,
+                    _SECONDS_FOR_A_CASE,
+                )
+                for path in spec.problem.paths
+            }
+            if whole.status == "never":
+                verdicts[spec.problem.paths[whole.path].key] = whole
+            for case in spec.cases:
+                verdict = verdicts[case.path.key]
+                refuted |= verdict.status == "never" or verdict.steps > bound
+                if reason := _reason(spec, verdict, bound):
+                    failures.append(
+                        CaseFailure(
+                            case=case.label, parameters=dict(case.parameters), reason=reason
+                        )
+                    )
+            if all(verdict.status == "satisfies" for verdict in verdicts.values()):
+                whole = max(verdicts.values(), key=lambda verdict: verdict.steps)
+    return Check(
+        spec=spec.name,
+        network=reactions_text(reactions),
+        satisfies=False if faults or refuted else None if failures else True,
+        K=steps,
+        min_steps=whole.steps if whole.status == "satisfies" and not faults else None,
+        faults=faults,
+        failures=failures,
+        depends_on_cap=spec.problem.cap_matters,
+    )
+
+
+def check(context: Context, spec_source: SpecLike, source: NetworkLike, K: int | None) -> Check:
+    spec = spec_of(context, spec_source)
+    network = network_of(context, source, spec)
+    result = satisfaction(context, spec, network, Bounds.of({"K": K}).K)
+    try:
+        with announcing_compilation(context.note_once):
+            case_set = CaseSet(spec.rules, spec.cases, context.limits)
+            failing = failing_cases(case_set, network.reactions)
+            result = replace(result, always_right=not failing, cases_that_can_fail=len(failing))
+            cases = [spec.cases[index] for index in failing] or list(spec.cases)
+            # The smallest case that can go both ways shows best where the runs part.
+            hopeless = {failure.case for failure in result.failures}
+            case = min(cases, key=lambda case: (case.label in hopeless, case.path.molecules))
+            right, wrong = shortest_runs(spec.rules, case.path, network.reactions, context.limits)
+    except LimitError as error:
+        context.reporter.note(f"The runs were not explored: {error}.")
+        return result
+    return replace(result, example_case=case.label, right_run=right, wrong_run=wrong)
+
+
+def _reason(spec: Spec, verdict: Verdict, bound: int) -> str | None:
+    if verdict.status == "never":
+        return f"no run reaches a {spec.rules.ending} state that is right"
+    if verdict.steps > bound:
+        least = "" if verdict.status == "satisfies" else "at least "
+        return f"it takes {least}{verdict.steps} steps, and K is {bound}"
+    if verdict.status == "undecided":
+        return "undecided within the limits; --max-states raises them"
+    return None

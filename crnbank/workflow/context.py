@@ -1,0 +1,41 @@
+"""What every command works with, and the forms that its arguments take."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+
+from crnbank.model.limits import Limits
+from crnbank.model.network import Network
+from crnbank.model.reporter import Reporter
+from crnbank.model.results.ranking import Ranked
+from crnbank.model.spec import Spec
+
+SpecLike = str | os.PathLike[str] | Spec
+NetworkLike = str | os.PathLike[str] | int | Network | Ranked
+Counts = str | Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Context:
+    """The catalogue's path, the limits in force, and whom to tell what is going on."""
+
+    path: Path
+    limits: Limits
+    reporter: Reporter = field(default_factory=Reporter)
+    _said: set[str] = field(default_factory=set)
+
+    def note_once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self.reporter.note(text)
+
+
+def as_id(source: object) -> int | None:
+    if isinstance(source, str | Integral) and (
+        match := re.fullmatch(r"\s*#?([0-9]{1,18})\s*", str(source))
+    ):
+        return int(match[1])
+    return None

@@ -1,0 +1,30 @@
+"""`extend`: raise the bounds of the latest search."""
+
+from crnbank.catalogue import specs
+from crnbank.catalogue.tables import SpecRow
+from crnbank.model.errors import InputError
+from crnbank.model.results.summary import Summary
+from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.options import Given
+from crnbank.workflow.run.execution import execute, reopened
+from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.targets import earlier_runs
+
+
+def extend(context: Context, source: SpecLike | None, options: Given) -> Summary:
+    with reopened(context, "extend") as store:
+        history = earlier_runs(context, store, source)
+        searches = [pair for pair in history if pair[1].task == "search"]
+        if not searches:
+            raise InputError("there is no search to extend yet; begin with `crnbank search`")
+        run, latest = searches[0]
+        settings = latest.given(options, context.limits)
+        for name in "NMK":
+            if (wanted := getattr(settings, name)) < (before := getattr(latest, name)):
+                raise InputError(
+                    f"extend only raises bounds, but {name} is {before} already; "
+                    f"`crnbank search` or `crnbank rank` answer --{name} {wanted} "
+                    "from the catalogue"
+                )
+        row = store.session.get_one(SpecRow, run.spec_id)
+        return execute(context, store, "extend", row, Plan.of(specs.load(row), settings))

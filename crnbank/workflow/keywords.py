@@ -1,0 +1,66 @@
+"""The keyword arguments of `Catalogue`'s methods, for type checkers and editors."""
+
+from typing import Literal, TypedDict
+
+from crnbank.model.scoring import Objective
+from crnbank.tuning.stages import Method
+from crnbank.workflow.context import Counts, SpecLike
+
+EngineChoice = Literal["auto", "smt", "sweep"]
+
+
+class BoundOptions(TypedDict, total=False):
+    """At most N species, M reactions and K steps."""
+
+    N: int | None
+    M: int | None
+    K: int | None
+
+
+class ScoringOptions(TypedDict, total=False):
+    objective: Objective | None
+    output: str | None
+    horizon: float | None
+    min_rate: float | None
+    max_rate: float | None
+
+
+class WorkerOptions(TypedDict, total=False):
+    jobs: int | None
+    scheduler: str | None
+    timeout: float | None
+
+
+class TuningOptions(ScoringOptions, WorkerOptions, total=False):
+    seed: int | None
+    method: Method | None
+    budget: int | None
+    leaders: int | None
+    burn_in: int | None
+    samples: int | None
+    short_burn_in: int | None
+    short_samples: int | None
+
+
+class SearchOptions(BoundOptions, TuningOptions, total=False):
+    engine: EngineChoice | None
+    tune: bool | None
+    limit: int | None
+
+
+class TuneOptions(BoundOptions, TuningOptions, total=False):
+    pass
+
+
+class AnalyseOptions(BoundOptions, ScoringOptions, WorkerOptions, total=False):
+    pass
+
+
+class RankOptions(BoundOptions, ScoringOptions, total=False):
+    pass
+
+
+class TimeOptions(ScoringOptions, total=False):
+    initial: Counts | None
+    cap: int | None
+    spec: SpecLike | None

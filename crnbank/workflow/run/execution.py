@@ -1,0 +1,83 @@
+"""A run from its first commit to its summary. Every writing command ends up here."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+
+from crnbank.catalogue import specs
+from crnbank.catalogue.connection import existing_revision
+from crnbank.catalogue.runs import RunLog
+from crnbank.catalogue.store import Store, writing
+from crnbank.catalogue.tables import SpecRow
+from crnbank.model.results.summary import Summary
+from crnbank.model.spec import Spec
+from crnbank.workers.pool import OutOfTime, pool_for
+from crnbank.workflow.context import Context
+from crnbank.workflow.run.analysis import analyse_networks
+from crnbank.workflow.run.enumeration import enumerate_networks
+from crnbank.workflow.run.job import Job
+from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.summary import TOP, has_open_work, summarise
+from crnbank.workflow.run.tuning import tune_networks
+from crnbank.workflow.stored import SpecResults
+
+
+def execute(context: Context, store: Store, command: str, row: SpecRow, plan: Plan) -> Summary:
+    with started(context, store, command, row, plan) as job:
+        top = job.results.ranking(plan.settings).top(TOP)
+        previous = [row.network_id for row in top if row.value is not None]
+        try:
+            do_missing_work(job)
+        except OutOfTime:
+            return summarise(job, previous, timed_out=True)
+        return summarise(job, previous, timed_out=False)
+
+
+def do_missing_work(job: Job) -> None:
+    settings = job.settings
+    if settings.task == "search":
+        enumerate_networks(job)
+    if settings.tunes:
+        tune_networks(job)
+    if settings.analyses:
+        analyse_networks(job)
+
+
+@contextmanager
+def started(
+    context: Context, store: Store, command: str, row: SpecRow, plan: Plan
+) -> Iterator[Job]:
+    """Record the run before any work, so that it can be resumed however soon it is killed."""
+    settings, results = plan.settings, SpecResults.for_writing(store, row, plan.scoring)
+    pool = pool_for(settings.jobs, settings.scheduler, settings.timeout, context.reporter)
+    run = RunLog(store, command, row.id, asdict(settings), settings.seed)
+    try:
+        yield Job(plan, results, run, pool, context.reporter)
+        run.commit("stopped" if has_open_work(results, plan) else "finished")
+    except BaseException as error:
+        # Half a transaction must not be kept, and a full disk may not let us say even this.
+        with suppress(Exception):
+            store.session.rollback()
+            run.commit("interrupted" if isinstance(error, KeyboardInterrupt) else "failed")
+        raise
+    finally:
+        pool.close()
+        context.reporter.finish()
+
+
+@contextmanager
+def reopened(context: Context, command: str) -> Iterator[Store]:
+    """For writing, without creating a catalogue."""
+    existing_revision(context.path)
+    with writing(context.path, command) as store:
+        yield store
+
+
+def register(context: Context, store: Store, spec: Spec) -> SpecRow:
+    row, displaced = specs.register(store, spec)
+    if displaced:
+        context.reporter.note(
+            f"The catalogue had another spec called {spec.name}. "
+            f"It keeps its results, as {displaced}."
+        )
+    return row

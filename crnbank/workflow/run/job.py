@@ -1,0 +1,47 @@
+"""One run that writes to the catalogue: what it works with, and what it has done so far."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from crnbank.catalogue.runs import RunLog
+from crnbank.model.reporter import Reporter
+from crnbank.model.spec import Spec
+from crnbank.workers.farm import Farm
+from crnbank.workers.pool import Pool
+from crnbank.workers.scored_spec import ScoredSpec
+from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.settings import Settings
+from crnbank.workflow.stored import SpecResults
+
+
+@dataclass
+class Job:
+    plan: Plan
+    results: SpecResults
+    run: RunLog
+    pool: Pool
+    reporter: Reporter
+    engine: str | None = None
+    new: int = 0
+    analysed: int = 0
+    tuned: set[int] = field(default_factory=set)
+
+    @property
+    def spec(self) -> Spec:
+        return self.plan.spec
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @cached_property
+    def farm(self) -> Farm:
+        return Farm(self.pool, self.reporter, self.run.commit)
+
+    @cached_property
+    def scored_spec(self) -> ScoredSpec:
+        return ScoredSpec(self.spec, self.plan.scoring, self.settings.limits.for_tuning)
+
+    @property
+    def at_limit(self) -> bool:
+        return self.settings.limit is not None and self.new >= self.settings.limit

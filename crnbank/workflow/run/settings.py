@@ -1,0 +1,62 @@
+"""The options of a run, as the catalogue records them."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Self, get_args
+
+from crnbank.model.limits import DEFAULT_LIMITS, Limits
+from crnbank.model.results.summary import Task
+from crnbank.tuning.stages import Method, Stage, plan
+from crnbank.workflow.keywords import EngineChoice
+from crnbank.workflow.options import Given, Selection, Workers, one_of, whole
+
+# These belong to one invocation: `resume` and `extend` do not take them over.
+_FLEETING = ("limit", "timeout", "jobs", "scheduler")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Selection, Workers):
+    """`networks` narrows tuning or analysis to these ids; `top` is how many to analyse."""
+
+    task: Task
+    engine: EngineChoice = one_of(get_args(EngineChoice), "auto")
+    limit: int | None = whole(0)
+    tune: bool = True
+    seed: int = whole(0, 0)
+    method: Method = one_of(get_args(Method), "gradient")
+    budget: int = whole(1, 1, most=10_000)
+    leaders: int = whole(1, 10)
+    burn_in: int = whole(0, 700)
+    samples: int = whole(1, 700)
+    short_burn_in: int = whole(0, 20)
+    short_samples: int = whole(1, 20)
+    networks: list[int] | None = None
+    limits: Limits = DEFAULT_LIMITS
+
+    def given(self, options: Given, limits: Limits = DEFAULT_LIMITS) -> Self:
+        """These settings with every option that is not None, and every limit that is set."""
+        raised = {
+            name: value
+            for name, value in asdict(limits).items()
+            if value != getattr(DEFAULT_LIMITS, name)
+        }
+        return replace(super().given(options), limits=replace(self.limits, **raised))
+
+    @classmethod
+    def inherited(cls, recorded: Given) -> Self:
+        kept = {
+            name: value for name, value in recorded.items() if name not in (*_FLEETING, "limits")
+        }
+        return cls(task="search").given(kept, Limits(**recorded["limits"]))
+
+    @property
+    def tunes(self) -> bool:
+        return self.tune and self.task != "analyse"
+
+    @property
+    def analyses(self) -> bool:
+        return self.tune or self.task != "search"
+
+    @property
+    def stages(self) -> list[Stage]:
+        short, long = (self.short_burn_in, self.short_samples), (self.burn_in, self.samples)
+        return plan(self.method, self.leaders, self.budget, short, long)

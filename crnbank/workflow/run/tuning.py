@@ -1,0 +1,132 @@
+"""Works out which tuning runs are missing, and has them done."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+
+from crnbank.catalogue.scores import StoredNetwork
+from crnbank.model.network import Network, parse_reactions
+from crnbank.model.problem import Size, digest_of
+from crnbank.model.reporter import plural
+from crnbank.model.results.tuning import Checkpoint, Tuned
+from crnbank.model.symmetry import Renaming, least_image, live_positions, mirrors
+from crnbank.tuning.stages import Stage
+from crnbank.workers.farm import Cached, Work
+from crnbank.workers.tasks import Task
+from crnbank.workflow.run.job import Job
+from crnbank.workflow.run.settings import Settings
+from crnbank.workflow.stored import SpecResults
+
+
+@dataclass
+class _Twins:
+    """Networks that are one problem to tune: mirror images, or alike but for idle reactions.
+
+    Each member comes with the positions of its reactions in `start`.
+    """
+
+    start: Network
+    members: list[tuple[StoredNetwork, tuple[int, ...]]] = field(default_factory=list)
+
+
+def pending(results: SpecResults, settings: Settings, stage: Stage) -> list[StoredNetwork]:
+    ranking, states = results.ranking(settings), settings.limits.for_tuning.max_states
+    return [
+        stored
+        for among in entrants(results, settings, stage)
+        for stored in results.scores.untuned(among, ranking.steps, stage.key, stage.round, states)
+    ]
+
+
+def entrants(results: SpecResults, settings: Settings, stage: Stage) -> Iterator[Size | list[int]]:
+    """Who is due a stage: whole sizes, or lists of ids."""
+    if settings.networks is not None:
+        yield from [settings.networks] if stage.name == "long" else []
+        return
+    ranking, stages = results.ranking(settings), settings.stages
+    earlier = [other.key for other in stages[: stages.index(stage)] if other.name != "long"]
+    for size in ranking.sizes:
+        if stage.keep is None:
+            yield size
+        # Until a size is complete its leaders may change, and results would depend on the order.
+        elif settings.task != "search" or results.coverage(size).complete() >= ranking.steps:
+            yield results.scores.leaders(size, stage.keep, earlier[-1])
+    if settings.task == "tune" and stage.name == "long":
+        yield [row.network_id for row in ranking.rows(results.entries.added()) if not row.satisfies]
+
+
+def tune_networks(job: Job) -> None:
+    for stage in job.settings.stages:
+        if networks := pending(job.results, job.settings, stage):
+            run_stage(job, stage, networks)
+
+
+def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None:
+    scores, seed = job.results.scores, job.settings.seed
+    common = [job.spec.cases_digest, asdict(scores.scoring), stage.key, stage.round, seed]
+
+    def meaning(twins: _Twins) -> str:
+        return digest_of([*common, twins.start.text()])
+
+    def argument(twins: _Twins) -> tuple[Network, Checkpoint | None]:
+        return twins.start, scores.checkpoint(meaning(twins)) if stage.method == "mcmc" else None
+
+    def finish(twins: _Twins, result: Tuned | Checkpoint | str) -> bool:
+        if stage.method == "mcmc":
+            scores.set_checkpoint(meaning(twins), result if isinstance(result, dict) else None)
+        if isinstance(result, dict):
+            return False
+        _store(job, stage, twins, result)
+        return True
+
+    # The cache would be slower than redoing the many short runs, which the catalogue has anyway.
+    cached = None if stage.keep is None else Cached(meaning, Tuned)
+    activity = f"Tuning {plural(len(networks), 'network')} ({stage.name} run)"
+    task, shared = Task("tuning.tune"), (job.scored_spec, stage, seed)
+    work = Work(activity, "scoring", task, shared, argument, finish, cached)
+    job.farm.run(work, _grouped(job, networks))
+
+
+def _grouped(job: Job, networks: Sequence[StoredNetwork]) -> list[_Twins]:
+    spec, output = job.spec, job.results.scores.scoring.output
+    swaps: list[Renaming] = [
+        swap for swap in mirrors(spec) if output is None or swap[output] == output
+    ]
+    present = {
+        name for path in spec.problem.paths for name, most in path.initial_bounds.items() if most
+    }
+    groups: dict[Network, _Twins] = {}
+    for stored in networks:
+        reactions = parse_reactions(stored.reactions)
+        live = live_positions(reactions, present)
+        least, positions = least_image(reactions, live, spec.rules.species, swaps)
+        rates = _rates(job, stored)
+        start = Network(least, tuple(rates[at] for at in positions))
+        groups.setdefault(start, _Twins(start)).members.append((stored, positions))
+    return list(groups.values())
+
+
+def _rates(job: Job, stored: StoredNetwork) -> list[float]:
+    unit = job.results.scores.scoring.bounded(1.0)
+    return list(stored.rates or [unit] * stored.size.reactions)
+
+
+def _store(job: Job, stage: Stage, twins: _Twins, result: Tuned | str) -> None:
+    scores = job.results.scores
+    for stored, positions in twins.members:
+        job.tuned.add(stored.id)
+        if isinstance(result, str):
+            scores.mark_unscorable(stored, result, job.scored_spec.limits.max_states)
+            continue
+        rates = _rates(job, stored)
+        # Nothing constrains the rate of a reaction that never fires.
+        ranges: list[Sequence[float]] = [(scores.scoring.min_rate, scores.scoring.max_rate)] * len(
+            rates
+        )
+        for index, at in enumerate(positions):
+            rates[at] = result.rates[index]
+            ranges[at] = result.rate_ranges[index] if result.rate_ranges else ranges[at]
+        own = result._replace(rates=rates, rate_ranges=result.rate_ranges and ranges)
+        if stage.name == "given":
+            scores.offer(stored, own)
+        else:
+            scores.add_tuning(stored, stage.key, stage.round, own, job.run.id)

@@ -1,0 +1,162 @@
+"""What the catalogue holds for one spec under one scoring, and finding it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+from crnbank.catalogue import specs
+from crnbank.catalogue.coverage import Coverage
+from crnbank.catalogue.entries import Entries
+from crnbank.catalogue.ranking import Ranking
+from crnbank.catalogue.scores import Scores
+from crnbank.catalogue.store import Store, reading
+from crnbank.catalogue.tables import SpecRow
+from crnbank.formats.specs.source import spec_from
+from crnbank.model.errors import InputError, NoSuchScoring, suggestion
+from crnbank.model.limits import WIDEST_LIMITS
+from crnbank.model.network import Network
+from crnbank.model.problem import Rules, Size
+from crnbank.model.scoring import Scoring
+from crnbank.model.spec import Spec
+from crnbank.synthesis.choice import candidates_by_size
+from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.options import Bounds, ScoringChoice
+
+
+@dataclass(frozen=True)
+class SpecResults:
+    store: Store
+    row: SpecRow
+    scores: Scores
+
+    @classmethod
+    def for_writing(cls, store: Store, row: SpecRow, scoring: Scoring) -> "SpecResults":
+        scoring_id = specs.scoring_id(store, row.problem_id, row.cases_digest, scoring)
+        return cls(store, row, Scores(store, row.problem_id, scoring_id, scoring))
+
+    @classmethod
+    def for_reading(
+        cls, store: Store, row: SpecRow, choice: ScoringChoice | None = None
+    ) -> "SpecResults":
+        """Of the scorings that fit the options, one with results; the spec's own before others."""
+        known = specs.scorings(store, row.cases_digest)
+        own = next(scoring for scoring, key in known.items() if key == row.scoring_id)
+        fitting = [
+            Scores(store, row.problem_id, key, scoring)
+            for scoring, key in known.items()
+            if choice is None or choice.scoring_choices.items() <= vars(scoring).items()
+        ]
+        if not fitting:
+            raise NoSuchScoring(
+                f"{row.name} has no results under those scoring options; `crnbank tune` with the "
+                f"same options makes them. It has: {'; '.join(map(str, known))}"
+            )
+
+        def preference(scores: Scores) -> tuple[bool, int, int]:
+            shared = sum(value == vars(own)[name] for name, value in vars(scores.scoring).items())
+            return scores.exist, shared, scores.scoring_id
+
+        return cls(store, row, max(fitting, key=preference))
+
+    @cached_property
+    def spec(self) -> Spec:
+        return specs.load(self.row)
+
+    @cached_property
+    def rules(self) -> Rules:
+        return specs.load_rules(self.row)
+
+    @property
+    def entries(self) -> Entries:
+        return Entries(self.store, self.row.problem_id)
+
+    def coverage(self, size: Size) -> Coverage:
+        return Coverage(self.store, self.row.problem_id, size)
+
+    def sizes_within(self, N: int, M: int) -> list[Size]:
+        return list(candidates_by_size(self.rules, Size(N, M), WIDEST_LIMITS))
+
+    def complete_steps(self, sizes: Iterable[Size]) -> float:
+        """The K up to which these sizes are completely covered."""
+        return min((self.coverage(size).complete() for size in sizes), default=math.inf)
+
+    def ranking(self, within: Bounds | None = None) -> Ranking:
+        row, within = self.row, within or Bounds()
+        return Ranking.within(
+            self.scores, row.id, row.validation_digest, within.N, within.M, within.K
+        )
+
+
+@contextmanager
+def opened(
+    context: Context, source: SpecLike | None, choice: ScoringChoice | None = None
+) -> Iterator[SpecResults]:
+    with reading(context.path) as store:
+        yield SpecResults.for_reading(store, stored_spec(context, store, source), choice)
+
+
+def stored_spec(context: Context, store: Store, source: SpecLike | None) -> SpecRow:
+    """By its name in the catalogue, or else by its meaning. None is the spec last worked on."""
+    if isinstance(source, str) and (row := specs.by_name(store, source)):
+        return row
+    spec = None if source is None else spec_from(source, context.limits)
+    if spec is not None and (row := specs.by_meaning(store, spec)):
+        if row.validation_digest != spec.validation_digest:
+            context.note_once(
+                f"The validation cases of {source} have changed; `crnbank search` scores them."
+            )
+        return row
+    rows = specs.latest_first(store)
+    if source is None and rows:
+        return rows[0]
+    if spec is not None and specs.by_name(store, spec.name):
+        raise InputError(
+            f"{source} now means something else than the spec {spec.name!r} in the catalogue; "
+            f"search it again, or give that name to see the earlier results"
+        )
+    wanted = "no spec" if source is None else f"no spec {spec.name if spec else str(source)!r}"
+    hint = suggestion(str(source), [row.name for row in rows])
+    raise InputError(f"{context.path} holds {wanted} yet (`crnbank search` adds one){hint}")
+
+
+def spec_named(context: Context, name: str) -> Spec | None:
+    with reading(context.path) as store:
+        row = specs.by_name(store, name)
+        return None if row is None else specs.load(row)
+
+
+def spec_names(context: Context) -> list[str]:
+    """Latest first."""
+    with reading(context.path) as store:
+        return [row.name for row in specs.latest_first(store)]
+
+
+def spec_with(store: Store, network_id: int, first: SpecRow | None = None) -> SpecRow:
+    """`first`, or else the spec last worked on, among those that have the network."""
+    for row in filter(None, [first, *specs.latest_first(store)]):
+        if network_id in Entries(store, row.problem_id):
+            return row
+    raise InputError(f"the catalogue has no network {network_id}")
+
+
+def spec_of_network(context: Context, network_id: int) -> Spec:
+    with reading(context.path) as store:
+        return specs.load(spec_with(store, network_id))
+
+
+def stored_network(
+    context: Context, network_id: int, spec: Spec | None, choice: ScoringChoice | None
+) -> Network:
+    """An id has rates for each spec and scoring, so the user is told whose these are."""
+    with reading(context.path) as store:
+        first = None if spec is None else specs.by_meaning(store, spec)
+        results = SpecResults.for_reading(store, spec_with(store, network_id, first), choice)
+        (row,) = results.ranking().rows([network_id])
+    whose = f"{results.row.name} ({results.scores.scoring})"
+    if row.rates is None:
+        context.note_once(f"Network {network_id} is not tuned for {whose}, so every rate is 1.")
+    else:
+        context.note_once(f"Network {network_id} at its best rates for {whose}.")
+    return row.network

@@ -1,0 +1,374 @@
+import codecs
+import contextlib
+import re
+import sys
+
+import libsbml
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from crnbank.formats.networks.file import parse_network, read_network
+from crnbank.model.errors import CrnbankError, InputError
+from crnbank.model.limits import Limits
+from crnbank.model.network import parse_reaction
+
+MATH = '<math xmlns="http://www.w3.org/1998/Math/MathML">'
+
+
+def formula(text):
+    return libsbml.parseL3Formula(text)
+
+
+def sbml(reaction="A + B -> C", law="k * A * B", edit=None, level=(3, 1), reversible=False):
+    """One reaction over A, B and C, ten molecules each, in V = 4 with k = 3 and r = 5."""
+    document = libsbml.SBMLDocument(*level)
+    model = document.createModel()
+    compartment = model.createCompartment()
+    compartment.initDefaults()
+    compartment.setId("V")
+    compartment.setSize(4)
+    for name in "ABC":
+        species = model.createSpecies()
+        species.initDefaults()
+        species.setId(name)
+        species.setCompartment("V")
+        species.setInitialAmount(10)
+        species.setHasOnlySubstanceUnits(True)
+    for name, value in (("k", 3), ("r", 5)):
+        parameter = model.createParameter()
+        parameter.setId(name)
+        parameter.setValue(value)
+        parameter.setConstant(True)
+    element = model.createReaction()
+    element.initDefaults()
+    element.setId("step")
+    element.setReversible(reversible)
+    makers = (element.createReactant, element.createProduct)
+    for side, create in zip(parse_reaction(reaction), makers, strict=True):
+        for name in side:
+            reference = create()
+            reference.setSpecies(name)
+            reference.setStoichiometry(1)
+            reference.setConstant(True)
+    element.createKineticLaw().setMath(formula(law))
+    if edit:
+        edit(model)
+    return libsbml.writeSBMLToString(document)
+
+
+def assign(symbol, text):
+    def edit(model):
+        assignment = model.createInitialAssignment()
+        assignment.setSymbol(symbol)
+        assignment.setMath(formula(text))
+
+    return edit
+
+
+def define(**functions):
+    def edit(model):
+        for name, text in functions.items():
+            function = model.createFunctionDefinition()
+            function.setId(name)
+            function.setMath(formula(text))
+
+    return edit
+
+
+def concentrations(model):
+    for species in model.getListOfSpecies():
+        species.setHasOnlySubstanceUnits(False)
+        species.setInitialConcentration(2.5)
+
+
+@pytest.mark.parametrize("level", [(2, 1), (2, 4), (3, 1), (3, 2)])
+@pytest.mark.parametrize(
+    ("reaction", "law", "expected"),
+    [
+        ("A + B -> C", "B * k * A", "A + B ->{3} C"),
+        ("2A -> C", "k * A * (A - 1) / 2", "A + A ->{3} C"),
+        ("2A -> C", "0.5 * k * (A^2 - A)", "A + A ->{3} C"),
+        ("2A -> C", "k * A * (A - 1)", "A + A ->{6} C"),
+        ("2A -> C", "k * A^2", "A + A ->{6} C"),
+        ("3A -> C", "k * A * (A - 1) * (A - 2) / 6", "A + A + A ->{3} C"),
+        ("3A + B -> C", "k * A * A * A * B", "A + A + A + B ->{18} C"),
+        ("-> A", "k + r", "->{8} A"),
+        ("A ->", "1.1e-3 * A * log(10, 100) * sqrt(4) * exp(0) / 4", "A ->{0.0011}"),
+        ("A -> C", "k * A * B", "A + B ->{3} B + C"),
+        ("A -> C", "0 * A", "A ->{0} C"),
+        ("A -> C", "A" + " + A" * 199, "A ->{200} C"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_one_way_laws(reaction, law, expected, level):
+    network = parse_network(sbml(reaction, law, level=level))
+    assert str(network) == expected
+    assert dict(network.initial) == {"A": 10, "B": 10, "C": 10}
+
+
+@pytest.mark.parametrize(
+    ("reaction", "law", "expected"),
+    [
+        ("A + B -> C", "k * A * B - r * C", "A + B ->{3} C; C ->{5} A + B"),
+        ("A + B -> C", "k * A * B", "A + B ->{3} C"),
+        ("A -> C", "B * (k * A - r * C)", "A + B ->{3} B + C; B + C ->{5} A + B"),
+        ("C -> 2A", "k * C - r * A * (A - 1) / 2", "C ->{3} A + A; A + A ->{5} C"),
+        ("-> A", "k - r * A", "->{3} A; A ->{5}"),
+        ("2A -> A", "k * A^2 - r * A", "A + A ->{6} A; A ->{5} A + A"),
+        ("2A -> A", "k * A^2 - k * A", "A + A ->{6} A; A ->{3} A + A"),
+        ("2A -> A", "k * A * (A - 1) - r * A", "A + A ->{6} A; A ->{5} A + A"),
+        ("2A -> A", "k * A * (A - 1) / 2", "A + A ->{3} A"),
+        ("A -> 2A", "k * A * (1 - A / 6)", "A ->{3} A + A; A + A ->{1} A"),
+    ],
+)
+def test_reversible_laws(reaction, law, expected):
+    assert str(parse_network(sbml(reaction, law, reversible=True))) == expected
+
+
+@pytest.mark.parametrize("level", [(2, 4), (3, 1)])
+def test_local_parameters_hide_global_ones(level):
+    def edit(model):
+        law = model.getReaction(0).getKineticLaw()
+        for name in "kC":
+            local = law.createLocalParameter() if level[0] == 3 else law.createParameter()
+            local.setId(name)
+            local.setValue(7)
+
+    assert str(parse_network(sbml("A -> B", "k * C * A", edit, level))) == "A ->{49} B"
+
+
+def test_function_definitions():
+    edit = define(pairs="lambda(x, x * (x - 1) / 2)", law="lambda(A, k, A * pairs(k))")
+    assert parse_network(sbml("2A -> C", "law(k, A)", edit)).rates == (3,)
+
+
+@pytest.mark.parametrize(
+    ("reaction", "law", "rate"),
+    [("-> A", "V * k", 12), ("A ->", "V * k * A", 3), ("A + B ->", "V * k * A * B", 0.75)],
+)
+def test_concentrations(reaction, law, rate):
+    network = parse_network(sbml(reaction, law, concentrations))
+    assert network.rates == (rate,)
+    assert dict(network.initial) == {"A": 10, "B": 10, "C": 10}
+
+
+def test_initial_assignments():
+    def edit(model):
+        concentrations(model)
+        for symbol, text in (("k", "2 * r"), ("A", "k + B"), ("V", "8")):
+            assign(symbol, text)(model)
+
+    network = parse_network(sbml("A ->", "V * k * A", edit))
+    assert network.rates == (10,)
+    assert dict(network.initial) == {"A": 100, "B": 20, "C": 20}
+
+
+@pytest.mark.parametrize(
+    ("amount", "law", "expected", "kept"),
+    [
+        (10, "k * A * B", "A + B ->{3} A + C", True),
+        (10, "k * B", "B ->{3} C", True),
+        (0.5, "k * A * B", "B ->{1.5} C", False),
+        (10, "k * B * A / (r + A)", "B ->{2} C", False),
+    ],
+)
+def test_boundary_species(amount, law, expected, kept):
+    def edit(model):
+        model.getSpecies("A").setBoundaryCondition(True)
+        model.getSpecies("A").setInitialAmount(amount)
+
+    network = parse_network(sbml(law=law, edit=edit))
+    assert str(network) == expected
+    assert ("A" in network.species) == kept
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [
+        ("k * A", "not mass action"),
+        ("k * A * A * B", "not mass action"),
+        ("k * A * B + r", "not mass action"),
+        ("k * A * B - r * C", "not mass action"),
+        ("-k * A * B", "not mass action"),
+        ("k * A * B / (r + A)", "A is in a denominator"),
+        ("k * A^1.5 * B", "A is in the power"),
+        ("k * A * exp(B)", "B is in the function exp"),
+        ("k * A * B * time", "depends on time"),
+        ("k * delay(A, 1) * B", "delay"),
+        ("piecewise(k, A > 1, 0) * A * B", "piecewise"),
+        ("kk * A * B", "unknown symbol 'kk'; did you mean 'k'"),
+        ("f(A)", "no function f"),
+        ("INF * A * B", "finite"),
+    ],
+)
+def test_refused_laws(law, message):
+    with pytest.raises(InputError, match=rf"line \d+, reaction 'step': .*{message}"):
+        parse_network(sbml(law=law))
+
+
+def rule(kind):
+    def edit(model):
+        made = getattr(model, f"create{kind}Rule")()
+        made.setVariable("k")
+        made.setMath(formula("1"))
+
+    return edit
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (rule("Assignment"), "assignmentRule 'k': rules"),
+        (rule("Rate"), "rateRule 'k': rules"),
+        (rule("Algebraic"), "algebraicRule: rules"),
+        (lambda model: model.createConstraint().setMath(formula("A > 1")), "constraints"),
+        (lambda model: model.getReaction(0).setFast(True), "fast reactions"),
+        (lambda model: model.setConversionFactor("k"), "conversion factors"),
+        (lambda model: model.getSpecies(0).setConversionFactor("k"), "'A': conversion factors"),
+        (lambda model: model.getReaction(0).unsetKineticLaw(), "no kinetic law"),
+        (lambda model: model.getReaction(0).getProduct(0).setStoichiometry(0.5), "of C is 0.5"),
+        (lambda model: model.getReaction(0).getProduct(0).setStoichiometry(1e12), "stoichiometry"),
+        (lambda model: model.getReaction(0).getProduct(0).unsetStoichiometry(), "stoichiometry"),
+        (lambda model: model.getReaction(0).getProduct(0).setSpecies("c"), "did you mean 'C'"),
+        (lambda model: model.getSpecies(0).setInitialAmount(1.5e-4), "not a whole number"),
+        (lambda model: model.getParameter(0).unsetValue(), "k has no value"),
+        (lambda model: model.getParameter(1).setId("k"), "used twice"),
+        (lambda model: (concentrations(model), model.getCompartment(0).unsetSize()), "no size"),
+        (assign("k", "2 * k"), "--max-depth"),
+        (assign("step", "2"), "may be assigned"),
+    ],
+)
+def test_refused_models(edit, message):
+    with pytest.raises(InputError, match=message):
+        parse_network(sbml(edit=edit))
+
+
+def test_level_2_events_and_stoichiometry_math():
+    def event(model):
+        made = model.createEvent()
+        made.setId("pulse")
+        made.createTrigger().setMath(formula("A < 5"))
+
+    def varying(model):
+        model.getReaction(0).getProduct(0).createStoichiometryMath().setMath(formula("k"))
+
+    for edit, message in ((event, "event 'pulse'"), (varying, "stoichiometryMath")):
+        with pytest.raises(InputError, match=message):
+            parse_network(sbml(edit=edit, level=(2, 4)))
+
+
+def test_functions_that_never_end_or_explode():
+    doubling = {f"f{n}": f"lambda(x, f{n + 1}(x) + f{n + 1}(x))" for n in range(20)}
+    for functions, option in (({"f0": "lambda(x, f0(x))"}, "depth"), (doubling, "terms")):
+        text = sbml(law="f0(A)", edit=define(f20="lambda(x, x)", **functions))
+        with pytest.raises(InputError, match=f"--max-{option}"):
+            parse_network(text, Limits(max_terms=50))
+
+
+def with_package(required):
+    namespace = 'xmlns:p="http://www.sbml.org/sbml/level3/version1/unheard/version1"'
+    return sbml().replace("<sbml ", f'<sbml {namespace} p:required="{required}" ')
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        '<notes a="/>"/>',
+        "<notes>\n<p>é, not XHTML<notes/></p></notes >",
+        "<annotation></annotation>",
+    ],
+)
+def test_notes_and_annotations_are_skipped(remark):
+    for place in ("<listOfCompartments>", "</model>"):
+        assert parse_network(sbml().replace(place, remark + place)) == parse_network(sbml())
+
+
+def test_optional_packages_are_skipped():
+    assert parse_network(with_package("false")) == parse_network(sbml())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (with_package("true"), "required SBML package .*unheard"),
+        (sbml(level=(1, 2)), "level 1"),
+        ("<html></html>", "not SBML"),
+        (sbml()[:600], r"line \d+: not well-formed"),
+        (sbml().replace("<sbml ", '<!DOCTYPE sbml [<!ENTITY e "x">]><sbml '), "DOCTYPE"),
+        (sbml().replace("listOfParameters", "listOfEvent"), "not valid SBML"),
+        (re.sub("<model.*</model>", "", sbml(level=(3, 2)), flags=re.S), "no model"),
+        (sbml().replace(MATH, MATH + "<apply><minus/>" * 10**5), "--max-depth"),
+        (sbml().replace("<times/>", "<times/>" + "<cn>1</cn>" * 10**5), "MathML elements"),
+        (sbml().replace("<times/>", "<times/>" + "<cn>1</cn><math/>" * 10**4), "MathML elements"),
+        (sbml().replace("<listOfSpecies>", "<listOfSpecies>" + "<x/>" * 10**5), "--max-reactions"),
+        (sbml().replace("<model", "<model" + "".join(f' a{n}=""' for n in range(999))), "at most"),
+    ],
+    ids=lambda text: text[-20:],
+)
+def test_refused_xml(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_network(text)
+
+
+@pytest.mark.parametrize(
+    ("declared", "encoding", "mark"),
+    [
+        ("UTF-8", "utf-8", codecs.BOM_UTF8),
+        ("UTF-8", "utf-8", b"\n "),
+        ("ISO-8859-1", "latin-1", b""),
+        ("windows-1252", "cp1252", b""),
+        ("UTF-16", "utf-16", b""),
+        ("UTF-16", "utf-16-be", b""),
+        ("UTF-8", "utf-16", b""),
+        ("UTF-16", "utf-8", b""),
+    ],
+)
+def test_encodings(tmp_path, declared, encoding, mark):
+    text = sbml().replace("UTF-8", declared).replace("<model", '<model name="Señal"')
+    path = tmp_path / "model.txt"
+    path.write_bytes(mark + text.replace("\n", "\r\n").encode(encoding))
+    assert read_network(path) == parse_network(sbml())
+
+
+@pytest.mark.parametrize("declared", ["US-ASCII", "zlib", "klingon"])
+def test_wrong_encodings(tmp_path, declared):
+    path = tmp_path / "model.xml"
+    path.write_bytes(sbml().replace("UTF-8", declared).encode() + b"<!-- \xf1 -->")
+    with pytest.raises(InputError, match=f"model.xml .*{declared}"):
+        read_network(path)
+
+
+def test_without_the_extra(monkeypatch):
+    text = sbml()
+    monkeypatch.setitem(sys.modules, "libsbml", None)
+    with pytest.raises(CrnbankError, match="extra 'sbml'"):
+        parse_network(text)
+
+
+def rich(model):
+    concentrations(model)
+    define(f="lambda(x, y, x * y^2 / 1e-1)")(model)
+    assign("k", "sqrt(4) * r")(model)
+
+
+RICH = [
+    re.findall(r'"[^"]*"|[\w.]+|\s+|.', sbml("2A -> C", "f(k, A) - r * C", rich, level, True))
+    for level in ((2, 4), (3, 2))
+]
+WORDS = [
+    *sorted({word for words in RICH for word in words}),
+    *('""', '"NaN"', '"-1"', '"1e400"', '"rational"', "<apply/>", "<lambda/>", "<ci/>", "<bvar/>"),
+]
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(RICH), st.randoms(use_true_random=False))
+def test_only_input_errors_escape(words, random):
+    words = list(words)
+    for _ in range(random.randint(1, 2)):
+        at = random.randrange(len(words))
+        alike = [word for word in WORDS if word.startswith('"') == words[at].startswith('"')]
+        words[at] = random.choice(alike)
+    with contextlib.suppress(InputError):
+        assert parse_network("".join(words)).reactions
