@@ -7,11 +7,19 @@
 
 from typing import TYPE_CHECKING
 
-from crnbank.model.errors import CrnbankError, InputError, LimitError
+from crnbank.model.errors import CrnbankError, CrnbankWarning, InputError, LimitError
 from crnbank.model.limits import Limits
 from crnbank.model.version import __version__
 
-__all__ = ["Catalogue", "CrnbankError", "InputError", "LimitError", "Limits", "__version__"]
+__all__ = [
+    "Catalogue",
+    "CrnbankError",
+    "CrnbankWarning",
+    "InputError",
+    "LimitError",
+    "Limits",
+    "__version__",
+]
 
 if TYPE_CHECKING:
     from crnbank.api import Catalogue

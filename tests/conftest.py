@@ -30,6 +30,8 @@ class Notes(Reporter):
     def note(self, text):
         self.said.append(text)
 
+    warn = note
+
 
 @pytest.fixture
 def notes(bank):

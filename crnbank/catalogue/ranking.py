@@ -13,13 +13,21 @@ from crnbank.model.results.ranking import Order, Ranked
 # For orders other than the objective's: the table that has the measure, and how to sort by it.
 _ORDERS = {
     "untuned": ("scores", "untuned_score DESC"),
-    "always-right": ("scores", "always_right DESC"),
+    "always-right": ("scores", "s.always_right DESC"),
     "validation": ("analyses", "validation_score DESC NULLS LAST"),
     "robustness": ("analyses", "robust_score DESC NULLS LAST"),
     "time": ("analyses", "expected_time NULLS LAST"),
 }
 _COLUMNS = [field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids")]
-_LISTS = ("rates", "sensitivities", "halved_scores", "doubled_scores", "at_bound", "switched_off")
+_JSON = (
+    "rates",
+    "sensitivities",
+    "halved_scores",
+    "doubled_scores",
+    "at_bound",
+    "switched_off",
+    "counterexample",
+)
 _FLAGS = ("satisfies", "added", "always_right", "terminates", "cap_reached")
 _ENTRY = "CROSS JOIN entries e ON problem_id = :problem AND e.network_id = s.network_id"
 _IN_STEPS = "coalesce(min_steps, 0) <= :steps"
@@ -174,6 +182,6 @@ def numbered(rows: Iterable[Ranked]) -> list[Ranked]:
 
 def _ranked(values: Sequence[Any]) -> Ranked:
     row = dict(zip(_COLUMNS, values, strict=True))
-    row |= {name: json.loads(row[name]) for name in _LISTS if row[name] is not None}
+    row |= {name: json.loads(row[name]) for name in _JSON if row[name] is not None}
     row |= {name: bool(row[name]) for name in _FLAGS if row[name] is not None}
     return Ranked(**row)

@@ -140,7 +140,9 @@ class Scores:
             (*key, *stored.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
         )
         if changed.rowcount:
-            self.store.execute("DELETE FROM analyses WHERE scoring_id = ? AND network_id = ?", key)
+            for table in ("analyses", "large_scores"):
+                query = f"DELETE FROM {table} WHERE scoring_id = ? AND network_id = ?"
+                self.store.execute(query, key)
 
     def mark_unscorable(self, stored: StoredNetwork, reason: str, states: int) -> None:
         """No more is tried until the limit is higher. A score from a higher limit stays."""

@@ -9,6 +9,7 @@ from sqlmodel import col, select
 from crnbank.catalogue.store import Store
 from crnbank.catalogue.tables import ProblemRow, RunRow, ScoringRow, SpecRow
 from crnbank.model.errors import InputError
+from crnbank.model.formula import Formula
 from crnbank.model.limits import WIDEST_LIMITS
 from crnbank.model.network import parse_reaction
 from crnbank.model.path import PathPredicate
@@ -47,10 +48,20 @@ def register(store: Store, spec: Spec) -> tuple[SpecRow, str | None]:
             validation_digest="",
             definition="",
         )
-    row.definition, row.validation_digest = _definition(spec), spec.validation_digest
+    describe(row, spec)
     store.session.add(row)
     store.session.flush()
     return row, displaced
+
+
+def describe(row: SpecRow, spec: Spec) -> None:
+    """Take over what stands outside the spec's identity: validation, large cases and formulas."""
+    row.definition = _definition(spec)
+    row.validation_digest, row.large_digest, row.formulas_digest = side_digests(spec)
+
+
+def side_digests(spec: Spec | SpecRow) -> tuple[str, str, str]:
+    return spec.validation_digest, spec.large_digest, spec.formulas_digest
 
 
 def by_name(store: Store, name: str) -> SpecRow | None:
@@ -72,13 +83,25 @@ def load(row: SpecRow) -> Spec:
     try:
         data = json.loads(row.definition)
         rules = load_rules(row)
-        cases, validation = (
-            tuple(_case(case, rules) for case in data[key]) for key in ("cases", "validation")
+        cases, validation, large = (
+            tuple(_case(case, rules) for case in data.get(key, ()))
+            for key in ("cases", "validation", "large")
         )
-        spec = Spec(row.name, rules, cases, validation, Scoring(**data["scoring"]))
+        spec = Spec(
+            row.name,
+            rules,
+            cases,
+            validation,
+            Scoring(**data["scoring"]),
+            large,
+            data.get("large_cap"),
+            tuple(map(Formula.from_json, data.get("formulas", ()))),
+            tuple(data.get("start", {}).items()),
+            data.get("tabulated", False),
+        )
     except (ValueError, LookupError, TypeError, InputError):
         spec = None
-    if spec is None or (spec.digest, spec.validation_digest) != (row.digest, row.validation_digest):
+    if spec is None or (spec.digest, *side_digests(spec)) != (row.digest, *side_digests(row)):
         raise InputError(f"the catalogue is damaged: its copy of the spec {row.name!r} was altered")
     return spec
 
@@ -158,6 +181,11 @@ def _definition(spec: Spec) -> str:
             "scoring": asdict(spec.scoring),
             "cases": list(map(described, spec.cases)),
             "validation": list(map(described, spec.validation)),
+            "large": list(map(described, spec.large)),
+            "large_cap": spec.large_cap,
+            "formulas": [formula.as_json() for formula in spec.formulas],
+            "start": dict(spec.start),
+            "tabulated": spec.tabulated,
         }
     )
 

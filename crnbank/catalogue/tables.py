@@ -37,6 +37,11 @@ def _key(table: str | None = None) -> Any:
     return Field(primary_key=True, foreign_key=table and f"{table}.id")
 
 
+def _added(default: str | float) -> Any:
+    """A column that rows of an earlier format have no value for."""
+    return Field(default=default, sa_column_kwargs={"server_default": str(default)})
+
+
 class ProblemRow(Table, table=True):
     __tablename__ = "problems"
 
@@ -74,6 +79,8 @@ class SpecRow(Table, table=True):
     cases_digest: str
     validation_digest: str
     definition: str
+    large_digest: str = _added("")
+    formulas_digest: str = _added("")
 
 
 class RunRow(Table, table=True):
@@ -149,6 +156,7 @@ class EntryRow(Table, table=True):
     fault: str | None
     run_id: int = Field(foreign_key="runs.id")
     found_after: float
+    always_right: bool | None = None
 
 
 class BlockingClauseRow(Table, table=True):
@@ -242,6 +250,7 @@ class ScoreRow(Table, table=True):
     cap_reached: bool | None
     unscored_reason: str | None
     state_limit: int | None
+    score_error: float = _added(0.0)
 
 
 class TuningRow(Table, table=True):
@@ -294,3 +303,31 @@ class AnalysisRow(Table, table=True):
     switched_off: str | None
     note: str | None
     state_limit: int
+
+
+class LargeScoreRow(Table, table=True):
+    """The score on a spec's large cases at a network's best rates. Better rates delete the row."""
+
+    __tablename__ = "large_scores"
+
+    scoring_id: int = _key("scorings")
+    network_id: int = _key("networks")
+    large_digest: str = _key()
+    score: float | None
+    error: float | None
+    runs: int
+    note: str | None
+
+
+class VerdictRow(Table, table=True):
+    """Whether a network is right for every input of a spec's formulas."""
+
+    __tablename__ = "verdicts"
+    __table_args__ = (CheckConstraint("verdict IN ('proved', 'refuted', 'open')", name="verdict"),)
+
+    formulas_digest: str = _key()
+    network_id: int = _key("networks")
+    verdict: str
+    parameters: str | None
+    reason: str | None
+    seconds_allowed: float

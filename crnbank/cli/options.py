@@ -12,6 +12,7 @@ import typer
 from crnbank.api import Catalogue
 from crnbank.cli.output import print_json, say
 from crnbank.model.limits import Limits
+from crnbank.report.progress import CommandReporter
 
 Spec = Annotated[
     str, typer.Argument(metavar="SPEC", help="A built-in name, a file, or a name in the catalogue.")
@@ -143,7 +144,7 @@ def shared(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None
             limits = Limits(
                 **{one.name: given.pop(one.name) for one in LIMITS if one.name in given}
             )
-            bank = Catalogue(given.pop("db", None), limits=limits, progress=True)
+            bank = Catalogue(given.pop("db", None), limits=limits, progress=CommandReporter())
             json, csv = given.pop("json", False), given.pop("csv", False)
             if json and csv:
                 raise typer.BadParameter("give either --json or --csv")

@@ -23,6 +23,10 @@ class NoSuchScoring(InputError):
     """Nothing was tuned under the scoring options given."""
 
 
+class CrnbankWarning(UserWarning):
+    """Something that changes how a result must be read."""
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` before the message of any InputError raised inside."""

@@ -1,19 +1,40 @@
 """How work tells its caller what is going on."""
 
+import sys
+import warnings
+from types import FrameType
+
+from crnbank.model.errors import CrnbankWarning
+
 COMPILING = "Compiling the numerical kernels. This happens once and takes under a minute."
 
 
 class Reporter:
-    """Says nothing. A front end overrides these methods."""
+    """Says nothing but warnings. A front end overrides these methods."""
 
     def note(self, text: str) -> None:
         """Something that the user should know."""
+
+    def warn(self, text: str) -> None:
+        """Something that changes how a result must be read."""
+        frame: FrameType | None = sys._getframe()
+        level = 1
+        while frame and frame.f_globals.get("__name__", "").startswith("crnbank."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(text, CrnbankWarning, stacklevel=level)
 
     def progress(self, activity: str, done: float, total: float) -> None:
         """`activity` is over when `done` reaches `total`, or when another begins."""
 
     def finish(self) -> None:
         """The activity under way has stopped."""
+
+
+class Silent(Reporter):
+    """For work done on the way to another result, which has its own warnings."""
+
+    def warn(self, text: str) -> None:
+        pass
 
 
 def plural(number: int, noun: str) -> str:

@@ -1,9 +1,10 @@
-"""Specs: rules, cases to meet, and cases kept aside for validation."""
+"""Specs: rules, cases to meet, cases that are only scored, and the formulas behind them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from crnbank.model.formula import Formula
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Problem, Rules, digest_of
 from crnbank.model.scoring import Scoring
@@ -24,11 +25,27 @@ class Case:
 
 @dataclass(frozen=True)
 class Spec:
+    """`large` cases are scored under `large_cap`, if that is set, instead of the rules' cap.
+
+    `formulas` are the [[cases]] blocks, and `start` the counts that all of them fix. With
+    `tabulated`, some cases come from a table or a function, and no formula covers those. A spec
+    stored in format 1 has no formulas and is not tabulated.
+    """
+
     name: str
     rules: Rules
     cases: tuple[Case, ...]
     validation: tuple[Case, ...] = ()
     scoring: Scoring = Scoring()  # noqa: RUF009 (immutable)
+    large: tuple[Case, ...] = ()
+    large_cap: int | None = None
+    formulas: tuple[Formula, ...] = ()
+    start: tuple[tuple[str, int], ...] = ()
+    tabulated: bool = False
+
+    @property
+    def large_rules(self) -> Rules:
+        return replace(self.rules, cap=self.large_cap or self.rules.cap)
 
     @cached_property
     def problem(self) -> Problem:
@@ -44,13 +61,29 @@ class Spec:
 
     @property
     def digest(self) -> str:
-        """The spec's identity. Validation cases stand outside it, as no result depends on them."""
+        """The spec's identity. Validation, large cases and formulas have digests of their own."""
         scoring = (self.scoring.horizon, self.scoring.min_rate, self.scoring.max_rate)
         return digest_of([self.cases_digest, *map(float, scoring)])
 
     @cached_property
     def validation_digest(self) -> str:
         return self._digest(self.validation)
+
+    @cached_property
+    def large_digest(self) -> str:
+        """Empty if there are no large cases."""
+        return digest_of([self._digest(self.large), self.large_cap]) if self.large else ""
+
+    @cached_property
+    def formulas_digest(self) -> str:
+        """The identity of the claim for every input; empty if there are no formulas.
+
+        Formulas that agree on the listed cases may differ beyond them.
+        """
+        if not self.formulas:
+            return ""
+        blocks = [formula.as_json() for formula in self.formulas]
+        return digest_of([self.problem.digest, self.start, self.tabulated, blocks])
 
     def _digest(self, cases: Iterable[Case]) -> str:
         weighted = sorted((case.path.key, float(case.weight)) for case in cases)

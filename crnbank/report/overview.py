@@ -50,7 +50,7 @@ def spec_names(context: Context, source: SpecLike | None) -> list[str]:
 def overview_of(context: Context, name: str, top: int, options: Given) -> Overview:
     """The leaders are the `top` best, each size's best if no smaller is as good, and one's own."""
     selection = Selection.of(options)
-    quiet = Context(context.path, context.limits)
+    quiet = context.quiet
     with opened(context, name, selection) as results:
         explanation = explain(replace(results.spec, scoring=results.scores.scoring))
         searches, champions = _searches(results), _champions(results, selection)

@@ -73,6 +73,13 @@ class ConsoleReporter(Reporter):
         self._bar.update(self._bar.task_ids[0], completed=share, left=left)
 
 
+class CommandReporter(ConsoleReporter):
+    """A command has no caller to catch a Python warning."""
+
+    def warn(self, text: str) -> None:
+        self.note(f"Warning: {text}")
+
+
 def duration(seconds: float) -> str:
     for unit, length in (("years", 31_557_600), ("days", 86_400), ("h", 3_600), ("min", 60)):
         if seconds >= 2 * length:

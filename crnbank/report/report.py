@@ -114,7 +114,7 @@ def _checked(context: Context, overview: Overview, row: Details) -> Check | None
     if row.always_right is not False:
         return None
     try:
-        return check(Context(context.path, context.limits), overview.spec, row.network, None)
+        return check(context.quiet, overview.spec, row.network, None)
     except CrnbankError:
         return None
 

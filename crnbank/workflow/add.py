@@ -34,7 +34,7 @@ def add(context: Context, source: SpecLike, given: NetworkLike, options: Given) 
     text, size = reactions_text(network.reactions), spec.rules.size_of(network.reactions)
     rates = list(map(scoring.bounded, network.rates))
     if rates != list(network.rates):
-        context.reporter.note(
+        context.reporter.warn(
             f"Rates outside [{scoring.min_rate:g}, {scoring.max_rate:g}] were moved to the bounds."
         )
     with writing(context.path, "add") as store:
@@ -50,5 +50,5 @@ def add(context: Context, source: SpecLike, given: NetworkLike, options: Given) 
             do_missing_work(job)
     details = show(context, network_id, spec, asdict(scoring))
     if not plan.settings.tune and details.rates not in (None, rates):
-        context.reporter.note("The catalogue has better rates for this network, and keeps them.")
+        context.reporter.warn("The catalogue has better rates for this network, and keeps them.")
     return details

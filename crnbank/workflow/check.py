@@ -27,7 +27,7 @@ def satisfaction(context: Context, spec: Spec, network: Network, steps: int | No
     reactions, bound = network.reactions, _ANY_STEPS if steps is None else steps
     note_absent_species(context, spec, network)
     if 0 in network.rates:
-        context.reporter.note("Rates play no part in this verdict: one of 0 counts as positive.")
+        context.reporter.warn("Rates play no part in this verdict: one of 0 counts as positive.")
     faults = spec.rules.structural_faults(reactions)
     failures, refuted = [], False
     with announcing_compilation(context.note_once):
@@ -83,7 +83,7 @@ def check(context: Context, spec_source: SpecLike, source: NetworkLike, K: int |
             case = min(cases, key=lambda case: (case.label in hopeless, case.path.molecules))
             right, wrong = shortest_runs(spec.rules, case.path, network.reactions, context.limits)
     except LimitError as error:
-        context.reporter.note(f"The runs were not explored: {error}.")
+        context.reporter.warn(f"The runs were not explored: {error}.")
         return result
     return replace(result, example_case=case.label, right_run=right, wrong_run=wrong)
 

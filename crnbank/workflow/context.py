@@ -9,7 +9,7 @@ from pathlib import Path
 
 from crnbank.model.limits import Limits
 from crnbank.model.network import Network
-from crnbank.model.reporter import Reporter
+from crnbank.model.reporter import Reporter, Silent
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.spec import Spec
 
@@ -26,6 +26,10 @@ class Context:
     limits: Limits
     reporter: Reporter = field(default_factory=Reporter)
     _said: set[str] = field(default_factory=set)
+
+    @property
+    def quiet(self) -> "Context":
+        return Context(self.path, self.limits, Silent())
 
     def note_once(self, text: str) -> None:
         if text not in self._said:

@@ -38,7 +38,7 @@ def evaluate(
         if spec.validation:
             held_out, _ = _by_case(context, spec, spec.validation, network, plain)
     except LimitError as error:
-        context.reporter.note(f"The validation cases were not scored: {error}.")
+        context.reporter.warn(f"The validation cases were not scored: {error}.")
     return Evaluation(
         spec=spec.name,
         network=network.text(),

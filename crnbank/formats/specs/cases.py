@@ -1,4 +1,4 @@
-"""Expands the [[cases]] and [[validation]] blocks of a spec file."""
+"""Expands the [[cases]], [[validation]] and [[large]] blocks of a spec file."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -40,12 +40,16 @@ class _Template(NamedTuple):
 
 @dataclass
 class CaseReader:
-    """`start` is the species at a fixed count; `folder` is where truth tables are looked for."""
+    """`start` is the species at a fixed count; `folder` is where truth tables are looked for.
+
+    `cap_key` is the key to suggest for a case above the cap, if `cap` itself will not do.
+    """
 
     rules: Rules
     start: Mapping[str, int]
     folder: Path
     limits: Limits
+    cap_key: str = ""
     _budget: Budget = field(init=False)
 
     def read(self, blocks: list[Table]) -> tuple[Case, ...]:
@@ -176,7 +180,8 @@ class CaseReader:
             above = compare({(name,): 1, (): -most - 1}, ">=")
             if state := next(satisfying_states(join("and", (path.initial, above))), None):
                 self.limits.check("max_count", state[name], f"{name} = {state[name]:,}")
-                raise InputError(f"{name} may start at {state[name]}, above the cap of {cap}")
+                hint = f"; {self.cap_key} at the top of the spec raises it" * bool(self.cap_key)
+                raise InputError(f"{name} may start at {state[name]}, above the cap of {cap}{hint}")
 
 
 def _source(block: Table) -> str:

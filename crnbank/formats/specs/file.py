@@ -8,6 +8,7 @@ from typing import get_args
 from crnbank.formats.decoding import read_text, tidy
 from crnbank.formats.ranges import ranges
 from crnbank.formats.specs.cases import CaseReader
+from crnbank.formats.specs.formulas import formula_of
 from crnbank.formats.specs.keys import HOMES, REACTION_KEYS, TOP_KEYS, check_name
 from crnbank.formats.specs.toml_table import Table
 from crnbank.model.errors import InputError, suggestion
@@ -32,7 +33,10 @@ def read_spec(path: Path, limits: Limits = DEFAULT_LIMITS) -> Spec:
 def parse_spec(text: str, path: Path = Path("spec.toml"), limits: Limits = DEFAULT_LIMITS) -> Spec:
     """`path` names the spec by default and in errors, and truth tables lie beside it."""
     limits.check("max_file_size", len(text), str(path))
-    root = Table.parse(tidy(text), str(path))
+    return spec_of_table(Table.parse(tidy(text), str(path)), path, limits)
+
+
+def spec_of_table(root: Table, path: Path, limits: Limits) -> Spec:
     root.allow(TOP_KEYS, HOMES)
     name = root.get("name", str, path.stem).strip()
     with root.at("name"):
@@ -46,7 +50,20 @@ def parse_spec(text: str, path: Path = Path("spec.toml"), limits: Limits = DEFAU
     with root.at("cases"):
         if not cases:
             raise InputError("a spec needs at least one [[cases]] block")
-    return Spec(name, rules, cases, validation, scoring)
+    blocks = root.tables("cases")
+    spec = Spec(
+        name,
+        rules,
+        cases,
+        validation,
+        scoring,
+        large_cap=_cap(root, "large_cap", limits),
+        formulas=tuple(formula_of(block) for block in blocks if "table" not in block),
+        start=tuple(sorted(start.items())),
+        tabulated=any("table" in block for block in blocks),
+    )
+    large_reader = CaseReader(spec.large_rules, start, path.parent, limits, "large_cap")
+    return replace(spec, large=_cases(root, "large", large_reader))
 
 
 def _cases(root: Table, key: str, reader: CaseReader) -> tuple[Case, ...]:
@@ -78,21 +95,29 @@ def _rules(root: Table, start: dict[str, int], limits: Limits) -> Rules:
     with root.at("species"):
         limits.check("max_terms", len(species), "a state of all the species")
     allowed = _reaction_class(root.table("reactions"), species, limits)
-    cap = root.get("cap", int, 0) if "cap" in root else None
+    cap = _cap(root, "cap", limits)
     with root.at("cap"):
         if cap is None and allowed.growth:
             raise InputError(
                 "these reactions can make molecules, so the spec needs a cap on each count: "
                 "put, say, cap = 20 at the top of the file"
             )
-        if cap is not None and cap < 1:
-            raise InputError("the cap must be at least 1")
-        limits.check("max_count", cap or 0, "the cap")
     with root.at("outputs"):
         if not species:
             raise InputError("a spec must name at least one species")
     stutter = root.get("stutter", bool, True)
     return Rules(species, inputs, outputs, stutter, _ending(root), cap, allowed)
+
+
+def _cap(root: Table, key: str, limits: Limits) -> int | None:
+    if key not in root:
+        return None
+    cap = root.get(key, int, 0)
+    with root.at(key):
+        if cap < 1:
+            raise InputError("the cap must be at least 1")
+        limits.check("max_count", cap, "the cap")
+    return cap
 
 
 def _ending(root: Table) -> Ending:

@@ -9,7 +9,7 @@ from crnbank.model.predicates.grammar import is_keyword
 
 TOP_KEYS = (
     *("name", "inputs", "outputs", "species", "start", "stutter", "ending", "cap", "reactions"),
-    *("horizon", "rate_bounds", "cases", "validation"),
+    *("horizon", "rate_bounds", "cases", "validation", "large", "large_cap"),
 )
 REACTION_KEYS = ("reactants", "products", "catalytic", "required", "forbidden")
 CASE_KEYS = ("for", "table", "where", "initial", "final", "always", "through", "weight")
@@ -18,7 +18,7 @@ CASE_KEYS = ("for", "table", "where", "initial", "final", "always", "through", "
 HOMES = (
     dict.fromkeys(TOP_KEYS, "at the top of the file, above the first line in [brackets]")
     | dict.fromkeys(REACTION_KEYS, "under a line [reactions]")
-    | dict.fromkeys(CASE_KEYS, "directly under a line [[cases]] or [[validation]]")
+    | dict.fromkeys(CASE_KEYS, "directly under a line [[cases]], [[validation]] or [[large]]")
 )
 
 

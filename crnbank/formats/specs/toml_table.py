@@ -33,7 +33,7 @@ _EXCESSES = {
 
 @dataclass(frozen=True)
 class Table:
-    """`lines` is the whole file, and `offset` the line at which this table begins."""
+    """`lines` is the whole file, if any, and `offset` the line at which this table begins."""
 
     values: dict[str, Any]
     origin: str
@@ -66,7 +66,8 @@ class Table:
         try:
             yield
         except InputError:
-            with located(f"{self.origin}, line {self._line(key) + 1}, {key:.60}"):
+            line = f", line {self._line(key) + 1}" if self.lines else ""
+            with located(f"{self.origin}{line}, {key:.60}"):
                 raise
 
     def allow(self, keys: Collection[str], homes: Mapping[str, str]) -> None:

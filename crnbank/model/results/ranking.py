@@ -44,6 +44,11 @@ class Ranked:
     unscored_reason: str | None
     analysis_note: str | None
     mirror_ids: list[int] = field(default_factory=list)
+    verdict: Literal["proved", "refuted", "open"] | None = None
+    counterexample: dict[str, int] | None = None
+    large_score: float | None = None
+    score_error: float | None = None
+    large_score_error: float | None = None
 
     @property
     def network(self) -> Network:

@@ -41,7 +41,7 @@ def response(context: Context, drawn: DrawnNetwork, source: SpecLike | None) -> 
         if not cases:
             continue
         try:
-            within = replace(context, limits=limits if role == "spec" else quick)
+            within = replace(context.quiet, limits=limits if role == "spec" else quick)
             solved = _probabilities(within, drawn, cases)
         except CrnbankError:
             if role == "spec":
@@ -57,7 +57,7 @@ def response(context: Context, drawn: DrawnNetwork, source: SpecLike | None) -> 
 def _probabilities(
     context: Context, drawn: DrawnNetwork, cases: Sequence[Case]
 ) -> dict[str, list[float]]:
-    spec = replace(drawn.spec, cases=tuple(cases), validation=())
+    spec = replace(drawn.spec, cases=tuple(cases), validation=(), large=())
     options = {"horizon": drawn.horizon}
     return {
         version: [case.probability for case in evaluate(context, spec, network, options).cases]

@@ -57,4 +57,4 @@ def note_absent_species(context: Context, spec: Spec, network: Network) -> None:
     for name in sorted({*spec.rules.inputs, *spec.rules.outputs}.difference(network.species)):
         hint = suggestion(name, helpers)
         alike = hint.replace("; did you mean", "; is it misspelt as") if "?" in hint else "."
-        context.reporter.note(f"The spec's species {name} is not in the network{alike}")
+        context.reporter.warn(f"The spec's species {name} is not in the network{alike}")

@@ -76,7 +76,7 @@ def reopened(context: Context, command: str) -> Iterator[Store]:
 def register(context: Context, store: Store, spec: Spec) -> SpecRow:
     row, displaced = specs.register(store, spec)
     if displaced:
-        context.reporter.note(
+        context.reporter.warn(
             f"The catalogue had another spec called {spec.name}. "
             f"It keeps its results, as {displaced}."
         )

@@ -175,7 +175,7 @@ PINNED = {
 }
 
 
-@pytest.mark.parametrize("name", [*BUILTIN, "rich"])
+@pytest.mark.parametrize("name", PINNED)
 def test_identities_never_change(name):
     spec = parse_spec(RICH) if name == "rich" else builtin(name)
     assert (
@@ -185,6 +185,10 @@ def test_identities_never_change(name):
 
 RIGHT_ENDS = {
     "division": lambda a, b: [{"X": a // b}],
+    "exact-majority": lambda a, b: (
+        [{"X" if a > b else "Y": n} for n in range(32)] + [{"X": 0}, {"Y": 0}]
+    ),
+    "exact-maximum": lambda a, b: [{"X": max(a, b)}],
     "leader-election": lambda n: [{"L": 1}],
     "majority": lambda a, b: [{"A": a + b}] * (a >= b) + [{"B": a + b}] * (a <= b),
     "maximum": lambda a, b: [{"X": max(a, b)}],
@@ -198,7 +202,7 @@ def test_built_in_specs_compute_what_they_say(name):
     spec = builtin(name)
     assert spec.name == name
     assert re.match(r"# [^\n]+\.\nname", BUILTIN[name].read_text())
-    assert spec.validation
+    assert spec.validation and spec.large
     assert not {case.path for case in spec.cases} & {case.path for case in spec.validation}
     for case in spec.cases + spec.validation:
         ends = RIGHT_ENDS[name](**dict(case.parameters))
@@ -335,7 +339,7 @@ def test_a_spec_is_explained_in_words():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("name", "cap = 99\nname", "results do not depend on it"),
+        ("name", "cap = 9999\nname", "results do not depend on it"),
         ("name", "ending = 'stable'\nname", "ends in a stable state"),
         ("name", "stutter = false\nname", "A step is one firing"),
         ("[[cases]]", "[reactions]\ncatalytic = true\n[[cases]]", "must be catalytic"),

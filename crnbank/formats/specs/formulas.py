@@ -1,0 +1,74 @@
+"""A spec's formulas: reading them off its blocks, and its cases at values that it does not list."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from crnbank.formats.ranges import ranges
+from crnbank.formats.specs.cases import CaseReader
+from crnbank.formats.specs.toml_table import Table
+from crnbank.model.errors import InputError
+from crnbank.model.formula import PREDICATE_KEYS, Formula, Grid
+from crnbank.model.limits import Limits
+from crnbank.model.predicates.expression import Expression
+from crnbank.model.predicates.normal_form import FALSE
+from crnbank.model.problem import Rules
+from crnbank.model.spec import Case, Spec
+
+
+def formula_of(block: Table) -> Formula:
+    """For a block that has been read without error."""
+    grids = tuple(
+        tuple((name, tuple(ranges(value))) for name, value in grid.items())
+        for grid in block.several("for", dict) or [{}]
+    )
+    return Formula(grids, *(tuple(block.several(key, str)) for key in PREDICATE_KEYS))
+
+
+def why_no_formulas(spec: Spec) -> str:
+    if spec.tabulated:
+        return f"{spec.name} has cases from a table or a function, and no formula for other inputs"
+    return f"the catalogue has {spec.name} without its formulas; give its file instead of its name"
+
+
+def case_at(spec: Spec, values: Mapping[str, int], limits: Limits) -> tuple[Case, Rules]:
+    """The case with these parameters, listed or not, and the rules under which it is scored.
+
+    Where several blocks have these parameters, it is that of the block whose ranges are nearest.
+    """
+    for cases, rules in (
+        (spec.cases + spec.validation, spec.rules),
+        (spec.large, spec.large_rules),
+    ):
+        for case in cases:
+            if dict(case.parameters) == values:
+                return case, rules
+    label = ", ".join(f"{name} = {value}" for name, value in values.items())
+    if not spec.formulas:
+        raise InputError(f"there is no case {label}: {why_no_formulas(spec)}")
+    grids = [(formula, grid) for formula in spec.formulas for grid in formula.grids]
+    fitting = [pair for pair in grids if dict(pair[1]).keys() == values.keys()]
+    if not fitting:
+        names = ", ".join(name for name, _ in grids[0][1]) or "none"
+        raise InputError(f"there is no case {label}: the parameters of {spec.name} are {names}")
+    for formula, grid in sorted(fitting, key=lambda pair: _distance(pair[1], values)):
+        filters = (Expression(text, (), values, limits) for text in formula.where)
+        if all(one.predicate(values) != FALSE for one in filters):
+            point = {name: values[name] for name, _ in grid}
+            rules = spec.large_rules
+            return cases_over(spec, rules, formula, point, limits)[0], rules
+    raise InputError(f"there is no case {label}: the 'where' of {spec.name} leaves it out")
+
+
+def cases_over(
+    spec: Spec, rules: Rules, formula: Formula, grid: Mapping[str, object], limits: Limits
+) -> tuple[Case, ...]:
+    """The formula with `grid` as its `for`. It keeps its `where`."""
+    block = Table(formula.as_block() | {"for": dict(grid)}, spec.name, [])
+    return CaseReader(rules, dict(spec.start), Path(), limits, "large_cap").read([block])
+
+
+def _distance(grid: Grid, values: Mapping[str, int]) -> int:
+    return sum(
+        min(max(span[0] - values[name], values[name] - span[-1], 0) for span in spans)
+        for name, spans in grid
+    )

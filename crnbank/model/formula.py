@@ -1,0 +1,53 @@
+"""A block of cases as it was written, with its parameters left open."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+Grid = tuple[tuple[str, tuple[range, ...]], ...]
+"""Each parameter, with the ranges of its values."""
+
+PREDICATE_KEYS = ("where", "initial", "final", "always", "through")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The texts under one key all hold; those of `through` are met in order.
+
+    A named species that neither `initial` nor the spec's `start` mentions starts at 0.
+    """
+
+    grids: tuple[Grid, ...]
+    where: tuple[str, ...]
+    initial: tuple[str, ...]
+    final: tuple[str, ...]
+    always: tuple[str, ...]
+    through: tuple[str, ...]
+
+    def as_block(self) -> dict[str, Any]:
+        """As a spec file has it."""
+        grids = [
+            {name: list(map(_range_text, spans)) for name, spans in grid} for grid in self.grids
+        ]
+        texts = {key: list(getattr(self, key)) for key in PREDICATE_KEYS}
+        return {"for": grids} | {key: value for key, value in texts.items() if value}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        grids = tuple(
+            tuple((name, tuple(range(*span) for span in spans)) for name, spans in grid)
+            for grid in data["grids"]
+        )
+        return cls(grids, *(tuple(data[key]) for key in PREDICATE_KEYS))
+
+    def as_json(self) -> dict[str, Any]:
+        grids = [
+            [(name, [(one.start, one.stop, one.step) for one in spans]) for name, spans in grid]
+            for grid in self.grids
+        ]
+        return {"grids": grids} | {key: getattr(self, key) for key in PREDICATE_KEYS}
+
+
+def _range_text(span: range) -> int | str:
+    if span.start == span.stop - 1:
+        return span.start
+    return f"{span.start}..{span.stop - 1}" + f":{span.step}" * (span.step > 1)
