@@ -4,7 +4,6 @@ The cache is the user's own folder, never one beside a catalogue: joblib loads p
 """
 
 import json
-import os
 import shutil
 import warnings
 from contextlib import suppress
@@ -14,6 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from crnbank.model.folders import cache_folder
 from crnbank.model.problem import digest_of
 from crnbank.model.version import SOLVER_VERSION
 
@@ -65,9 +65,7 @@ class Cache:
 
     @cached_property
     def folder(self) -> Path:
-        from platformdirs import user_cache_path
-
-        return Path(os.environ.get("CRNBANK_CACHE") or user_cache_path("crnbank"))
+        return cache_folder()
 
     def _key(self, meaning: object) -> str:
         return digest_of([self._solver_version, self._libraries, meaning])

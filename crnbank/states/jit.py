@@ -1,10 +1,8 @@
 """The one way kernels are compiled."""
 
 import threading
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
@@ -14,6 +12,7 @@ from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
 
 from crnbank.model.reporter import COMPILING
+from crnbank.states.kernel_cache import KernelCache
 
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -29,7 +28,7 @@ _Kernel = TypeVar("_Kernel", bound=Callable[..., object])
 # Kernels release the GIL so that Ctrl-C, and a dead coordinator, are noticed while they run.
 # Unless fastmath is stated, a kernel takes it from whichever caller is compiled first, and last
 # digits would depend on the order in which a user first ran the commands.
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False}
 
 
 def jit(function: _Kernel) -> _Kernel:
@@ -77,13 +76,7 @@ def announcing_compilation(note: Callable[[str], None]) -> AbstractContextManage
 
 
 def _compiled(function: _Kernel, **options: object) -> _Kernel:
-    # Numba's cache notices a change to a kernel's own file only. Its entries are named after the
-    # kernel, so a name that covers imported kernels keeps an upgrade from running stale code.
-    imported = sorted(
-        value.py_func.__qualname__
-        for value in function.__globals__.values()
-        if isinstance(value, Dispatcher) and value.__module__ != function.__module__
-    )
-    source = Path(function.__code__.co_filename).read_bytes() + repr(_OPTIONS).encode()
-    function.__qualname__ += f"_{zlib.crc32(source + repr(imported).encode()):08x}"
-    return cast(_Kernel, numba.njit(**_OPTIONS | options)(function))
+    kernel = numba.njit(**_OPTIONS | options)(function)
+    if isinstance(kernel, Dispatcher):  # it is not under NUMBA_DISABLE_JIT
+        kernel._cache = KernelCache(kernel)  # type: ignore[attr-defined]
+    return cast(_Kernel, kernel)
