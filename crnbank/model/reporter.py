@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 from crnbank.model.errors import CrnbankWarning
@@ -28,6 +30,11 @@ class Reporter:
 
     def finish(self) -> None:
         """The activity under way has stopped."""
+
+    @contextmanager
+    def working(self, activity: str) -> Iterator[None]:
+        """Around work of unknown length. If it lasts, a front end shows that it is alive."""
+        yield
 
 
 class Silent(Reporter):

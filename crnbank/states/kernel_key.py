@@ -13,8 +13,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core.types.containers import BaseTuple
 from numba.core.dispatcher import Dispatcher
+from numba.core.types.containers import BaseTuple
 
 _LIBRARIES = {"llvmlite", "numba", "numpy", "scipy", *sys.stdlib_module_names}
 """Their versions stand for their contents."""
