@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from crnbank import report, workflow
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
@@ -109,10 +109,13 @@ class Catalogue:
         by: str = "score",
         top: int | None = None,
         pareto: bool = False,
-        fold: bool = False,
+        fold: bool | Literal["all"] = False,
         **options: Unpack[RankOptions],
     ) -> list[Ranked]:
-        """The best networks first; by default twenty, followed by those that you added."""
+        """The best networks first; by default twenty, followed by those that you added.
+
+        `fold` gives mirror images one row. "all" also drops padded networks, as the terminal does.
+        """
         return workflow.rank.rank(self._context, spec, by, top, pareto, fold, options)
 
     def status(self, spec: SpecLike | None = None) -> Status:

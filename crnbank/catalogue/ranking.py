@@ -3,21 +3,34 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 from crnbank.catalogue.entries import ANY_STEPS, Entries
 from crnbank.catalogue.scores import Scores
+from crnbank.catalogue.specs import side_digests
+from crnbank.catalogue.tables import SpecRow
 from crnbank.model.problem import Size
 from crnbank.model.results.ranking import Order, Ranked
 
-# For orders other than the objective's: the table that has the measure, and how to sort by it.
-_ORDERS = {
-    "untuned": ("scores", "untuned_score DESC"),
-    "always-right": ("scores", "s.always_right DESC"),
-    "validation": ("analyses", "validation_score DESC NULLS LAST"),
-    "robustness": ("analyses", "robust_score DESC NULLS LAST"),
-    "time": ("analyses", "expected_time NULLS LAST"),
+_ANALYSED = """analyses a CROSS JOIN scores s ON s.scoring_id = a.scoring_id
+    AND s.network_id = a.network_id AND validation_digest = :validation"""
+_LARGE = """large_scores l CROSS JOIN scores s ON s.scoring_id = l.scoring_id
+    AND s.network_id = l.network_id AND large_digest = :large AND l.score IS NOT NULL"""
+# Measures that only some networks have: where they are, and how to sort by them. SQLite puts
+# nulls last when descending, and knows NULLS LAST only from version 3.30.
+_OF_SOME = {
+    "validation": (_ANALYSED, "validation_score DESC"),
+    "robustness": (_ANALYSED, "robust_score DESC"),
+    "time": (_ANALYSED, "expected_time IS NULL, expected_time"),
+    "large": (_LARGE, "l.score DESC"),
 }
+# The measures that depend on each of a spec's side digests.
+_OUTDATED = (
+    ("validation_score",),
+    ("large_score", "large_score_error"),
+    ("verdict", "counterexample"),
+)
 _COLUMNS = [field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids")]
 _JSON = (
     "rates",
@@ -40,8 +53,7 @@ class Ranking:
     """Networks within `sizes` and `steps`. Those that the user added need not satisfy."""
 
     scores: Scores
-    spec_id: int
-    validation_digest: str
+    spec: SpecRow
     sizes: Sequence[Size]
     steps: int = ANY_STEPS
 
@@ -49,8 +61,7 @@ class Ranking:
     def within(
         cls,
         scores: Scores,
-        spec_id: int,
-        validation: str,
+        spec: SpecRow,
         N: int | None,
         M: int | None,
         K: int | None,
@@ -61,9 +72,7 @@ class Ranking:
             if (N is None or size.species <= N) and (M is None or size.reactions <= M)
         ]
         sizes.sort(key=lambda size: size[::-1])
-        return cls(
-            scores, spec_id, validation, sizes, ANY_STEPS if K is None else min(K, ANY_STEPS)
-        )
+        return cls(scores, spec, sizes, ANY_STEPS if K is None else min(K, ANY_STEPS))
 
     def top(self, number: int, by: Order = "score") -> list[Ranked]:
         return numbered(self.rows(self.top_ids(number, by)))
@@ -71,11 +80,17 @@ class Ranking:
     def top_ids(self, number: int, by: Order = "score") -> list[int]:
         """Unscored networks come last. An analysed measure ranks only the analysed networks."""
         number = min(number, ANY_STEPS)
+        if by == "verdict":
+            return self._by_verdict(number)
+        if by in _OF_SOME:
+            is_outdated = f"{by}_score" in self._outdated
+            return [] if is_outdated else self._by_measure(*_OF_SOME[by], number)
+        if by == "always-right":
+            first = self.always_right_ids()[:number]
+            return list(dict.fromkeys(first + self.top_ids(number + len(first))))[:number]
         ids: list[int] = []
-        if by in _ORDERS:
-            ids = self._by_measure(*_ORDERS[by], number)
-            if _ORDERS[by][0] == "analyses":
-                return ids
+        if by == "untuned":
+            ids = self._by_measure("scores s", "untuned_score DESC", number)
         elif by == "score":
             best = [row for size in self.sizes for row in self.best_of(size, number)]
             best.sort(key=lambda row: -self.scores.scoring.sign * round(row[1], _TIED))
@@ -86,12 +101,28 @@ class Ranking:
             ids += self._unscored(size, number - len(ids))
         return ids
 
+    def always_right(self, number: int) -> list[Ranked]:
+        """Those that are always right on the listed cases: by verdict, size and expected time."""
+        return self.top(number, "verdict")
+
+    def always_right_ids(self) -> list[int]:
+        """Best first, and then those without a score."""
+        return self._always_right(f"value IS NULL, value {self.scores.best_first}", ANY_STEPS)
+
+    def unjudged(self) -> int:
+        """For how many networks it is not known whether they are always right."""
+        query = f"""SELECT count(*) FROM entries e
+            LEFT JOIN scores s ON scoring_id = :scoring AND s.network_id = e.network_id
+            WHERE problem_id = :problem AND coalesce(e.always_right, s.always_right) IS NULL
+            AND {_IN_STEPS} AND +e.num_species <= :species AND +e.num_reactions <= :reactions"""
+        return self._within_sizes(query)[0]
+
     def found_by(self, run_id: int, number: int) -> list[Ranked]:
         """The best of the networks that one run found, with their places in the ranking."""
         query = f"""SELECT e.network_id FROM entries e
             LEFT JOIN scores s ON scoring_id = :scoring AND s.network_id = e.network_id
             WHERE problem_id = :problem AND run_id = :run
-            ORDER BY value {self.scores.best_first} NULLS LAST, e.network_id LIMIT :number"""
+            ORDER BY value IS NULL, value {self.scores.best_first}, e.network_id LIMIT :number"""
         rows = self.rows([key for (key,) in self._select(query, run=run_id, number=number)])
         return [replace(row, rank=self.place_of(row)) for row in rows]
 
@@ -135,30 +166,59 @@ class Ranking:
             WHERE spec_id = :spec AND scoring_id = :scoring
             AND network_id IN (SELECT value FROM json_each(:ids))"""
         found = (_ranked(row) for row in self._select(query, ids=json.dumps(ids)))
-        by_id = {row.network_id: row for row in found}
+        blanks: dict[str, Any] = dict.fromkeys(self._outdated)
+        by_id = {row.network_id: replace(row, **blanks) if blanks else row for row in found}
         return [by_id[network_id] for network_id in ids if network_id in by_id]
 
-    def _by_measure(self, table: str, order: str, number: int) -> list[int]:
+    @cached_property
+    def _outdated(self) -> list[str]:
+        """The measures that the view has for an earlier version of the spec's file."""
+        query = (
+            "SELECT validation_digest, large_digest, formulas_digest FROM specs WHERE id = :spec"
+        )
+        versions = zip(_OUTDATED, self._select(query)[0], side_digests(self.spec), strict=True)
+        return [name for names, stored, given in versions if stored != given for name in names]
+
+    def _by_verdict(self, number: int) -> list[int]:
+        order = f"""CASE verdict WHEN 'proved' THEN 0 WHEN 'refuted' THEN 2 ELSE 1 END,
+            e.num_reactions, e.num_species, expected_time IS NULL, round(expected_time, {_TIED})"""
+        return self._always_right(order, number)
+
+    def _always_right(self, order: str, number: int) -> list[int]:
+        query = f"""SELECT e.network_id FROM entries e
+            LEFT JOIN scores s ON s.scoring_id = :scoring AND s.network_id = e.network_id
+            LEFT JOIN verdicts v ON formulas_digest = :formulas AND v.network_id = e.network_id
+            LEFT JOIN analyses a ON a.scoring_id = :scoring AND a.network_id = e.network_id
+                AND validation_digest = :validation
+            WHERE problem_id = :problem AND coalesce(e.always_right, s.always_right)
+            AND {_IN_STEPS} AND +e.num_species <= :species AND +e.num_reactions <= :reactions
+            ORDER BY {order}, e.num_reactions, e.num_species, e.network_id LIMIT :number"""
+        return self._within_sizes(query, number)
+
+    def _by_measure(self, source: str, order: str, number: int) -> list[int]:
         """The unary plus keeps SQLite from a slow detour through the index on sizes."""
-        source = "scores s"
-        if table == "analyses":
-            source = """analyses a CROSS JOIN scores s ON s.scoring_id = a.scoring_id
-                AND s.network_id = a.network_id AND validation_digest = :validation"""
         query = f"""SELECT s.network_id FROM {source} {_ENTRY if self.steps < ANY_STEPS else ""}
             WHERE s.scoring_id = :scoring AND +value IS NOT NULL
             AND {_IN_STEPS if self.steps < ANY_STEPS else 1}
             AND +s.num_species <= :species AND +s.num_reactions <= :reactions
             ORDER BY {order}, value {self.scores.best_first},
                 s.num_reactions, s.num_species, s.network_id LIMIT :number"""
+        return self._within_sizes(query, number)
+
+    def _within_sizes(self, query: str, number: int = 0) -> list[int]:
         species, reactions = (max((size[at] for size in self.sizes), default=0) for at in (0, 1))
         rows = self._select(
             query,
             number=number,
             species=species,
             reactions=reactions,
-            validation=self.validation_digest,
+            validation=self.scores.store.one(
+                "SELECT validation_digest FROM specs WHERE id = ?", (self.spec.id,)
+            ),
+            large=self.spec.large_digest,
+            formulas="" if "verdict" in self._outdated else self.spec.formulas_digest,
         )
-        return [network_id for (network_id,) in rows]
+        return [first for (first,) in rows]
 
     def _unscored(self, size: Size, number: int) -> list[int]:
         query = f"""SELECT e.network_id FROM entries e INDEXED BY ix_entries_size
@@ -172,7 +232,7 @@ class Ranking:
 
     def _select(self, query: str, **more: object) -> list[Any]:
         scores = self.scores
-        known = {"scoring": scores.scoring_id, "problem": scores.problem_id, "spec": self.spec_id}
+        known = {"scoring": scores.scoring_id, "problem": scores.problem_id, "spec": self.spec.id}
         return scores.store.execute(query, known | {"steps": self.steps} | more).fetchall()
 
 

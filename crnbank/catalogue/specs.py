@@ -64,6 +64,11 @@ def side_digests(spec: Spec | SpecRow) -> tuple[str, str, str]:
     return spec.validation_digest, spec.large_digest, spec.formulas_digest
 
 
+def has_verdicts(store: Store, row: SpecRow) -> bool:
+    query = "SELECT 1 FROM verdicts WHERE formulas_digest = ?"
+    return bool(store.one(query, (row.formulas_digest,)))
+
+
 def by_name(store: Store, name: str) -> SpecRow | None:
     return store.session.exec(select(SpecRow).where(SpecRow.name == name)).first()
 

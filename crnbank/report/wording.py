@@ -1,5 +1,8 @@
 """How results are put into words, alike in the terminal and in the report."""
 
+import math
+from collections.abc import Sequence
+
 from crnbank.model.reporter import plural
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.results.status import SizeStatus
@@ -8,8 +11,34 @@ from crnbank.model.results.summary import Summary
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
 
 
-def probability(value: float | None) -> str:
-    return "" if value is None else f"{value:.4f}"
+def probability(value: float | None, error: float | None = None) -> str:
+    """A sampled one has its interval, rounded up so that it never looks exact."""
+    if value is None:
+        return ""
+    return f"{value:.4f}" + (f"±{math.ceil(error * 1e4) / 1e4:.4f}" if error else "")
+
+
+def rightness(row: Ranked) -> str:
+    """What is known whatever the rates. Only a proof goes beyond the listed cases."""
+    if row.verdict == "proved":
+        return "proved for every input"
+    claims = ["always right on the listed cases"] * bool(row.always_right)
+    if row.verdict == "refuted":
+        at = ", ".join(f"{name} = {value}" for name, value in (row.counterexample or {}).items())
+        claims.append(f"refuted at {at}" if at else "refuted")
+    elif row.verdict == "open":
+        claims.append("open beyond them" if claims else "no proof found")
+    return ", ".join(claims)
+
+
+def folded(rows: Sequence[Ranked]) -> list[str]:
+    """For a table whose rows keep their ranks."""
+    if all(row.rank == place and not row.mirror_ids for place, row in enumerate(rows, 1)):
+        return []
+    return [
+        "Mirror images, and networks that only pad a smaller one, are folded; "
+        "`crnbank rank --unfold` lists them."
+    ]
 
 
 def expected_time(row: Ranked) -> str:
@@ -27,7 +56,7 @@ def remarks(row: Ranked) -> list[str]:
     flags = {
         "undecided" if undecided else "does not satisfy": not row.satisfies,
         "added": row.added and row.satisfies,
-        "always right": row.always_right,
+        rightness(row): rightness(row),
         "reaches the cap": row.cap_reached,
         "unscored": row.unscored_reason,
         f"mirror {', '.join(map(str, row.mirror_ids))}": row.mirror_ids,

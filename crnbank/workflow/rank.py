@@ -3,21 +3,30 @@
 import math
 import operator
 from dataclasses import replace
-from typing import get_args
+from typing import Literal, get_args
 
-from crnbank.catalogue.entries import ANY_STEPS, network_id_of
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.catalogue.ranking import Ranking, numbered
 from crnbank.model.errors import InputError, suggestion
-from crnbank.model.network import parse_reactions, reactions_text
 from crnbank.model.results.ranking import Order, Ranked
 from crnbank.model.scoring import OBJECTIVES
-from crnbank.model.symmetry import Renaming, mirror_images, mirrors
 from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.folding import Folding
 from crnbank.workflow.options import Given, Selection
 from crnbank.workflow.stored import SpecResults, opened
 
 _DEFAULT_TOP = 20
-_NEED_ANALYSIS = ("validation", "robustness", "time")
+
+
+_NEED_ANALYSIS = ("validation", "robustness", "time", "large")
+_NEED_TUNING = {
+    "score": "score",
+    "untuned": "untuned score",
+    "always-right": "word on being always right",
+    "verdict": "word on being always right",
+}
+
+Fold = bool | Literal["all"]
 
 
 def rank(
@@ -26,11 +35,11 @@ def rank(
     by: str,
     top: int | None,
     pareto: bool,
-    fold: bool,
+    fold: Fold,
     options: Given,
 ) -> list[Ranked]:
     """Without `top`, the first twenty and then the user's own networks, wherever they rank."""
-    by = by.replace("_", "-")
+    by = str(by).replace("_", "-")
     if by in OBJECTIVES:
         by, options = "score", {**options, "objective": by}
     order: Order | None = next((known for known in get_args(Order) if known == by), None)
@@ -39,35 +48,77 @@ def rank(
     selection = Selection.of({**options, "top": top})
     number = selection.top or (ANY_STEPS if pareto else _DEFAULT_TOP)
     with opened(context, source, selection) as results:
-        ranking, note = results.ranking(selection), context.reporter.note
+        ranking = results.ranking(selection)
         if results.scores.scoring_id != results.row.scoring_id:
-            note(f"Scoring: {results.scores.scoring}.")
-        swaps = mirrors(results.spec) if fold else []
-        if fold and not swaps:
-            note(f"No swap of species leaves {results.row.name} the same, so nothing is folded.")
+            context.reporter.note(f"Scoring: {results.scores.scoring}.")
+        folding = Folding(results, ranking)
+        if fold is True and not folding.swaps:
+            context.reporter.note(
+                f"No swap of species leaves {results.row.name} the same, so nothing is folded."
+            )
         if pareto or order in _NEED_ANALYSIS:
-            analysed = ranking.top(ANY_STEPS, order if order in _NEED_ANALYSIS else "time")
-            if len(analysed) < (
-                total := sum(results.entries.count(size, ranking.steps) for size in ranking.sizes)
-            ):
-                note(
-                    f"Among the {len(analysed):,} analysed networks of {total:,}; "
-                    "`crnbank tune`, then `crnbank analyse --all`, add the rest."
-                )
-            rows = _pareto_front(analysed, ranking) if pareto else analysed
+            rows = _analysed(
+                context, results, ranking, order if order in _NEED_ANALYSIS else "time"
+            )
+            rows = numbered(_pareto_front(rows, ranking)) if pareto else rows
+            rows = folding.without_mirrors(rows) if fold else rows
+            if fold == "all" and not pareto:
+                rows = folding.without_padded(rows, by_value=False)
         else:
-            rows = ranking.top(number * (1 + len(swaps)), order)
-        if swaps:
-            rows = _folded(rows, results, swaps)
-        rows = numbered(rows[:number])
+            if fold == "all":
+                rows = folding.top(number, order)
+            elif fold:
+                rows = folding.without_mirrors(
+                    ranking.top(number * (1 + len(folding.swaps)), order)
+                )
+            else:
+                rows = ranking.top(number, order)
+            _warn_of_untuned(context, results, ranking, order, rows)
+        rows = rows[:number] if fold == "all" else numbered(rows[:number])
         if top is None and order == "score" and not pareto:
-            shown = {key for row in rows for key in (row.network_id, *row.mirror_ids)}
-            own = ranking.rows([key for key in results.entries.added() if key not in shown])
-            placed = [
-                replace(row, rank=ranking.place_of(row)) for row in own if ranking.admits(row)
-            ]
-            rows += sorted(placed, key=lambda row: row.rank or math.inf)
+            rows += _own(results, ranking, rows)
         return rows
+
+
+def _analysed(
+    context: Context, results: SpecResults, ranking: Ranking, order: Order
+) -> list[Ranked]:
+    rows = ranking.top(ANY_STEPS, order)
+    total = sum(results.entries.count(size, ranking.steps) for size in ranking.sizes)
+    if order in ("large", "validation") and not getattr(results.spec, order):
+        context.reporter.warn(f"{results.row.name} has no [[{order}]] cases to rank by.")
+    elif len(rows) < total:
+        context.reporter.warn(
+            f"Among the {len(rows):,} analysed networks of {total:,}; "
+            "`crnbank tune`, then `crnbank analyse --all`, add the rest."
+        )
+    return rows
+
+
+def _warn_of_untuned(
+    context: Context, results: SpecResults, ranking: Ranking, order: Order, rows: list[Ranked]
+) -> None:
+    """Counting takes time, so an order by score does it only if the rows show the lack."""
+    if order in ("always-right", "verdict"):
+        lacking = ranking.unjudged()
+    elif order in _NEED_TUNING and any(row.score is None for row in rows):
+        counts = (results.scores.counts(size, ranking.steps) for size in ranking.sizes)
+        lacking = sum(found - scored for found, scored, _ in counts)
+    else:
+        return
+    if lacking:
+        fate = "are left out" if order == "verdict" else "come last, smallest first"
+        context.reporter.warn(
+            f"Networks with no {_NEED_TUNING[order]} yet {fate}: {lacking:,} of them. "
+            "`crnbank tune` works it out."
+        )
+
+
+def _own(results: SpecResults, ranking: Ranking, rows: list[Ranked]) -> list[Ranked]:
+    shown = {key for row in rows for key in (row.network_id, *row.mirror_ids)}
+    own = ranking.rows([key for key in results.entries.added() if key not in shown])
+    placed = [replace(row, rank=ranking.place_of(row)) for row in own if ranking.admits(row)]
+    return sorted(placed, key=lambda row: row.rank or math.inf)
 
 
 def _pareto_front(rows: list[Ranked], ranking: Ranking) -> list[Ranked]:
@@ -84,19 +135,3 @@ def _pareto_front(rows: list[Ranked], ranking: Ranking) -> list[Ranked]:
         if not any(other != own and all(map(operator.le, other, own)) for other, _ in front):
             front.append((own, row))
     return [row for _, row in front]
-
-
-def _folded(rows: list[Ranked], results: SpecResults, swaps: list[Renaming]) -> list[Ranked]:
-    """Keep the first of each set of mirror images, and name the others beside it."""
-    kept: list[Ranked] = []
-    folded: set[int] = set()
-    for row in rows:
-        if row.network_id not in folded:
-            images = mirror_images(parse_reactions(row.reactions), results.rules.species, swaps)
-            ids = {network_id_of(results.store, reactions_text(image)) for image in images}
-            others = [
-                key for key in ids if key and key != row.network_id and key in results.entries
-            ]
-            kept.append(replace(row, mirror_ids=sorted(others)))
-            folded.update(others)
-    return kept

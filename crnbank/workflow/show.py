@@ -16,7 +16,7 @@ def show(context: Context, key: int | str, source: SpecLike | None, options: Giv
     with reading(context.path) as store:
         wanted = None if source is None else stored_spec(context, store, source)
         row = spec_with(store, network_id, wanted)
-        if wanted is not None and row is not wanted:
+        if wanted is not None and row.id != wanted.id:
             raise InputError(f"network {network_id} belongs to {row.name}, not to {wanted.name}")
         results = SpecResults.for_reading(store, row, ScoringChoice.of(options))
         ranking = results.ranking()

@@ -13,6 +13,7 @@ from crnbank.catalogue.ranking import Ranking
 from crnbank.catalogue.scores import Scores
 from crnbank.catalogue.store import Store, reading
 from crnbank.catalogue.tables import SpecRow
+from crnbank.formats.specs.file import BUILTIN, read_spec
 from crnbank.formats.specs.source import spec_from
 from crnbank.model.errors import InputError, NoSuchScoring, suggestion
 from crnbank.model.limits import WIDEST_LIMITS
@@ -23,6 +24,8 @@ from crnbank.model.spec import Spec
 from crnbank.synthesis.choice import candidates_by_size
 from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.options import Bounds, ScoringChoice
+
+_SIDES = ("validation cases", "large cases", "formulas")
 
 
 @dataclass(frozen=True)
@@ -83,10 +86,8 @@ class SpecResults:
         return min((self.coverage(size).complete() for size in sizes), default=math.inf)
 
     def ranking(self, within: Bounds | None = None) -> Ranking:
-        row, within = self.row, within or Bounds()
-        return Ranking.within(
-            self.scores, row.id, row.validation_digest, within.N, within.M, within.K
-        )
+        within = within or Bounds()
+        return Ranking.within(self.scores, self.row, within.N, within.M, within.K)
 
 
 @contextmanager
@@ -98,19 +99,55 @@ def opened(
 
 
 def stored_spec(context: Context, store: Store, source: SpecLike | None) -> SpecRow:
-    """By its name in the catalogue, or else by its meaning. None is the spec last worked on."""
-    if isinstance(source, str) and (row := specs.by_name(store, source)):
+    """For reading. An edited file stands for itself: what its earlier version had is not shown."""
+    row, spec = _found(context, store, source)
+    if spec is None:
         return row
+    pairs = zip(_SIDES, specs.side_digests(row), specs.side_digests(spec), strict=True)
+    changed = [side for side, stored, given in pairs if stored and stored != given]
+    if "formulas" in changed and not specs.has_verdicts(store, row):
+        changed.remove("formulas")
+    if changed:
+        context.reporter.warn(
+            f"The {' and '.join(changed)} of {spec.name} have changed, so the results for the "
+            "earlier ones are left out; `crnbank analyse` or `search` with it makes new ones."
+        )
+    copy = SpecRow(**row.model_dump())
+    specs.describe(copy, spec)
+    return copy
+
+
+def updated_spec(context: Context, store: Store, source: SpecLike | None) -> SpecRow:
+    """For writing. The catalogue takes over whatever stands outside a spec's identity."""
+    row, spec = _found(context, store, source)
+    if spec is not None and spec.name == row.name:
+        specs.describe(row, spec)
+    elif spec is not None:
+        context.reporter.warn(
+            f"This works on the catalogue's spec {row.name}, which has the same cases as "
+            f"{spec.name} but differs otherwise; `crnbank search` enters {spec.name} itself."
+        )
+    return row
+
+
+def _found(context: Context, store: Store, source: SpecLike | None) -> tuple[SpecRow, Spec | None]:
+    """By its name in the catalogue, or else by its meaning. None is the spec last worked on.
+
+    With the row comes the spec as it was given, if that differs outside its identity.
+    """
+    if isinstance(source, str) and (row := specs.by_name(store, source)):
+        # Format 1 has neither formulas nor large cases, which a built-in's name can supply.
+        if source in BUILTIN and not row.formulas_digest:
+            own = read_spec(BUILTIN[source])
+            if (own.digest, own.validation_digest) == (row.digest, row.validation_digest):
+                return row, own
+        return row, None
     spec = None if source is None else spec_from(source, context.limits)
     if spec is not None and (row := specs.by_meaning(store, spec)):
-        if row.validation_digest != spec.validation_digest:
-            context.note_once(
-                f"The validation cases of {source} have changed; `crnbank search` scores them."
-            )
-        return row
+        return row, spec if specs.side_digests(row) != specs.side_digests(spec) else None
     rows = specs.latest_first(store)
     if source is None and rows:
-        return rows[0]
+        return rows[0], None
     if spec is not None and specs.by_name(store, spec.name):
         raise InputError(
             f"{source} now means something else than the spec {spec.name!r} in the catalogue; "
@@ -156,7 +193,7 @@ def stored_network(
         (row,) = results.ranking().rows([network_id])
     whose = f"{results.row.name} ({results.scores.scoring})"
     if row.rates is None:
-        context.note_once(f"Network {network_id} is not tuned for {whose}, so every rate is 1.")
+        context.reporter.warn(f"Network {network_id} is not tuned for {whose}, so every rate is 1.")
     else:
         context.note_once(f"Network {network_id} at its best rates for {whose}.")
     return row.network

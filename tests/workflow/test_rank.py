@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -130,7 +131,7 @@ def test_edited_validation_cases_replace_the_old_ones(bank, tmp_path):
     before = bank.rank()[0]
     edited = small_majority(tmp_path)
     edited.write_text(edited.read_text().replace("4..5", "4..8:4"))
-    assert bank.rank(edited)[0] == before
+    assert bank.rank(edited)[0] == replace(before, validation_score=None)
     summary = bank.search(edited, N=3, M=3, K=2, **QUICK)
     assert (summary.new, summary.tuned, len(scores(bank))) == (0, 0, summary.found)
     assert bank.sql("SELECT name FROM specs") == [{"name": "small"}]
@@ -225,7 +226,7 @@ def test_folding_pairs_each_network_with_its_mirror(bank, tmp_path, notes):
         small_majority(tmp_path, "lopsided", block='weight = "a"'), N=3, M=3, K=2, tune=False
     )
     assert len(bank.rank(fold=True, top=999)) == lopsided.found
-    assert "nothing is folded" in notes[-1]
+    assert "nothing is folded" in " ".join(notes)
 
 
 def test_networks_past_the_state_limit_are_scored_once_it_is_raised(tmp_path):

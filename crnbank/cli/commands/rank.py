@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from crnbank.cli import options as o
-from crnbank.cli.output import print_csv, print_json, say
+from crnbank.cli.output import print_csv, print_json, say, say_wrapped
 from crnbank.cli.ranking import print_ranking
 from crnbank.model.results.ranking import Ranked
+from crnbank.report import wording
 
 
 @o.shared(o.BOUNDS, o.CSV, o.SCORING, o.LIMITS)
@@ -18,8 +19,8 @@ def rank(
     by: Annotated[
         str,
         typer.Option(
-            help="score, untuned, size, always-right, validation, robustness or time; "
-            "or an objective that you tuned for."
+            help="score, untuned, size, always-right, verdict, validation, large, robustness or "
+            "time; or an objective that you tuned for."
         ),
     ] = "score",
     top: Annotated[
@@ -30,15 +31,27 @@ def rank(
         bool, typer.Option("--pareto", help="Only those unbeaten on score, size and time.")
     ] = False,
     fold: Annotated[
-        bool, typer.Option("--fold", help="One row for a network and its mirror image.")
-    ] = False,
+        bool | None,
+        typer.Option(
+            "--fold/--unfold",
+            help="Fold mirror images and padded networks (default: only in the table).",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
     """List networks, best first.
 
     Example: crnbank rank majority --M 3 --by validation
     """
+    for_people = not (call.json or call.csv)
+    folds = for_people and not every if fold is None else fold
     rows = call.bank.rank(
-        spec, by=by, top=10**18 if every else top, pareto=pareto, fold=fold, **call.options
+        spec,
+        by=by,
+        top=10**18 if every else top,
+        pareto=pareto,
+        fold="all" if folds and for_people else folds,
+        **call.options,
     )
     if call.json:
         print_json(rows)
@@ -46,5 +59,6 @@ def rank(
         print_csv([column.name for column in fields(Ranked)], (vars(row).values() for row in rows))
     elif rows:
         print_ranking(rows, "time" if pareto else by)
+        say_wrapped(*wording.folded(rows) if folds else ())
     else:
         say("The catalogue has no such networks. `crnbank status` shows what has been searched.")

@@ -6,7 +6,17 @@ from typing import Literal
 from crnbank.model.network import Network, parse_reactions
 from crnbank.model.scoring import Scoring
 
-Order = Literal["score", "untuned", "size", "always-right", "validation", "robustness", "time"]
+Order = Literal[
+    "score",
+    "untuned",
+    "size",
+    "always-right",
+    "validation",
+    "robustness",
+    "time",
+    "large",
+    "verdict",
+]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,6 +18,7 @@ class Summary:
     that no larger K adds one; with `depends_on_cap`, both hold only within the spec's cap.
     `next_K` is the least larger K known to add a network. `untuned` networks await tuning, and
     `unscored` ones passed a limit. `previous_top` is the scored networks that led before.
+    `folded_top` is `top` without mirror images and padded networks.
     """
 
     task: Task
@@ -40,5 +41,6 @@ class Summary:
     seconds: float
     run_id: int
     top: list[Ranked]
+    folded_top: list[Ranked]
     best_new: list[Ranked]
     previous_top: list[int]

@@ -3,6 +3,7 @@
 import math
 
 from crnbank.model.results.summary import Stop, Summary
+from crnbank.workflow.folding import Folding
 from crnbank.workflow.run.analysis import unanalysed
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
@@ -56,6 +57,7 @@ def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
         seconds=job.run.seconds,
         run_id=job.run.id,
         top=ranking.top(TOP),
+        folded_top=Folding(results, ranking).top(TOP, "score"),
         best_new=ranking.found_by(job.run.id, TOP) if 0 < job.new < found else [],
         previous_top=previous_top,
     )

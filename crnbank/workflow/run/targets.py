@@ -13,13 +13,13 @@ from crnbank.model.network import reactions_text
 from crnbank.workflow.arguments.network import network_of
 from crnbank.workflow.context import Context, NetworkLike, SpecLike, as_id
 from crnbank.workflow.run.settings import Settings
-from crnbank.workflow.stored import SpecResults, spec_with, stored_spec
+from crnbank.workflow.stored import SpecResults, spec_with, updated_spec
 
 
 def earlier_runs(
     context: Context, store: Store, source: SpecLike | None
 ) -> list[tuple[RunRow, Settings]]:
-    spec_id = None if source is None else stored_spec(context, store, source).id
+    spec_id = None if source is None else updated_spec(context, store, source).id
     return [
         (run, Settings.inherited(json.loads(run.options)))
         for run in runs.latest_first(store, spec_id)
@@ -32,7 +32,7 @@ def spec_and_networks(
     """An id where the spec should be, as in `crnbank tune 38`, brings its own spec."""
     if (network_id := as_id(source)) is not None and not specs.by_name(store, str(source)):
         return spec_with(store, network_id), [network_id, *networks]
-    return stored_spec(context, store, source), networks
+    return updated_spec(context, store, source), networks
 
 
 def ids_of(

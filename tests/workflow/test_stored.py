@@ -1,0 +1,52 @@
+import warnings
+
+import pytest
+
+from crnbank import Catalogue, CrnbankWarning
+
+CASES = """inputs = ["A", "B"]
+outputs = ["A", "B"]
+[[cases]]
+for = { a = "1..3", b = "1..3" }
+initial = "A = a and B = b"
+final = "(a >= b and B = 0) or (a <= b and A = 0)"
+[[validation]]
+final = "B = 0"
+"""
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """A catalogue, and a file whose validation case was changed after the search."""
+    bank, path = Catalogue(tmp_path / "bank.db"), tmp_path / "v.toml"
+    path.write_text(CASES + 'initial = "A = 9 and B = 1"')
+    best = bank.search(path, N=2, M=2, jobs=1).top[0]
+    assert best.validation_score == pytest.approx(0.9, abs=1e-3)
+    path.write_text(CASES + 'initial = "A = 5 and B = 4"')
+    return bank, path, best.network_id
+
+
+def test_an_edited_file_never_shows_the_earlier_validation_score(edited):
+    bank, path, key = edited
+    with pytest.warns(CrnbankWarning, match="validation cases of v have changed") as caught:
+        assert {row.validation_score for row in bank.rank(path)} == {None}
+        assert bank.rank(path, by="validation") == []
+        assert bank.show(key, path).validation_score is None
+        assert bank.rank(path, by="time")[0].expected_time is not None
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("command", ["analyse", "tune", "extend", "resume"])
+def test_a_run_takes_over_the_edited_validation_cases(edited, command):
+    bank, path, key = edited
+    getattr(bank, command)(path, jobs=1)
+    with warnings.catch_warnings(action="error"):
+        assert bank.show(key, path).validation_score == pytest.approx(5 / 9, abs=1e-3)
+
+
+@pytest.mark.parametrize("by", ["score", "untuned", "always-right", "verdict"])
+def test_an_order_that_needs_tuning_says_so(tmp_path, by):
+    bank = Catalogue(tmp_path / "bank.db")
+    found = bank.search("leader-election", N=2, M=2, tune=False, jobs=1).found
+    with pytest.warns(CrnbankWarning, match=f"{found} of them. `crnbank tune`"):
+        bank.rank(by=by)
