@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from crnbank.cli.output import print_table, say
+from crnbank.cli.output import print_facts, print_table, say
 from crnbank.model.network import rate_text
 from crnbank.model.reporter import plural
 from crnbank.model.results.ranking import Details
@@ -30,7 +30,7 @@ def print_details(row: Details) -> None:
         "cap": "some runs pass it and count as wrong" if row.cap_reached else None,
         "not analysed": row.analysis_note,
     }
-    say(*(f"  {name:22}{value}" for name, value in facts.items() if value not in (None, "")))
+    print_facts(facts)
     if row.rates is not None:
         say("")
         _print_rates(row, row.rates)

@@ -14,7 +14,7 @@ from crnbank.model.errors import CrnbankError, InputError
 
 # How long a signal may go unanswered, as inside a compiled loop, before the process just ends.
 _GRACE = 1.2
-_WRITERS = ("search", "extend", "resume", "tune", "analyse", "add")
+_WRITERS = ("search", "extend", "resume", "tune", "analyse", "add", "grow")
 
 
 class _Interruption:
@@ -106,7 +106,7 @@ def _run() -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    from crnbank.cli.output import printable
+    from crnbank.cli.output import say_aside
 
-    print(f"Error: {printable(message)}", file=sys.stderr)
+    say_aside(f"Error: {message}")
     return status

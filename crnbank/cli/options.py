@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from crnbank.api import Catalogue
-from crnbank.cli.output import print_json, say
+from crnbank.cli.output import print_json, print_verbatim
 from crnbank.model.limits import Limits
 from crnbank.report.progress import CommandReporter
 
@@ -129,7 +129,7 @@ class Call:
         (print_json if self.json else for_people)(result)
 
     def show_path(self, path: Path) -> None:
-        self.show(lambda _: say(str(path)), {"path": str(path)})
+        self.show(lambda _: print_verbatim(str(path)), {"path": str(path)})
 
 
 def shared(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:

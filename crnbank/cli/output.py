@@ -3,33 +3,33 @@
 import csv
 import json
 import math
-import re
-import shutil
 import sys
-import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_MOST_ROWS_FOR_RICH = 1000
+from crnbank.cli.table import Column, fact_lines, table_lines
+from crnbank.report.lines import as_shown, fitted, printable, terminal_width
+
+_MOST_ROWS_ALIGNED_IN_A_PIPE = 1000
 
 
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+def say(*sentences: str) -> None:
+    """A terminal gets them wrapped at spaces, and a pipe gets a line for each."""
+    for text in sentences:
+        print(fitted(text, sys.stdout))
 
 
-def say(*lines: str) -> None:
-    for line in lines:
-        print(printable(line))
+say_wrapped = say
 
 
-def say_wrapped(*sentences: str) -> None:
-    say(
-        *(
-            textwrap.fill(text, line_width(), break_long_words=False, break_on_hyphens=False)
-            for text in sentences
-        )
-    )
+def say_aside(text: str) -> None:
+    """On standard error."""
+    print(fitted(text, sys.stderr), file=sys.stderr, flush=True)
+
+
+def print_verbatim(text: str) -> None:
+    """For what is to be copied: a path, an address or the text of a file."""
+    print(printable(text))
 
 
 def print_json(value: object) -> None:
@@ -45,35 +45,40 @@ def print_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
 def print_table(
     header: Sequence[str], rows: Sequence[Sequence[object]], text: Collection[str] = ()
 ) -> None:
-    """Columns named in `text` are set to the left. Only a terminal gets lines wrapped."""
-    cells = [[printable("" if cell is None else str(_plain(cell))) for cell in row] for row in rows]
-    if len(cells) > _MOST_ROWS_FOR_RICH:
-        say(*map("\t".join, [header, *cells]))
-        return
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Columns named in `text` are set to the left; all others are never broken into lines.
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in header:
-        left = name in text
-        table.add_column(
-            Text(printable(name)),
-            justify="left" if left else "right",
-            overflow="fold",
-            no_wrap=not left,
-        )
-    for row in cells:
-        table.add_row(*map(Text, row))
-    console = Console(width=line_width())
-    with console.capture() as capture:
-        console.print(table)
-    print("\n".join(map(str.rstrip, capture.get().splitlines())))
+    A terminal gets a shape that fits its width, and a pipe gets one line for each row.
+    """
+    width = terminal_width(sys.stdout)
+    names = [_cell(name, one_line=True) for name in header]
+    cells = [[_cell(cell, one_line=width is None) for cell in row] for row in rows]
+    if width is None and len(cells) > _MOST_ROWS_ALIGNED_IN_A_PIPE:
+        lines: Iterable[str] = map("\t".join, [names, *cells])
+    else:
+        columns = [
+            Column(name, [row[at] for row in cells], header[at] in text)
+            for at, name in enumerate(names)
+        ]
+        rule = "─" if as_shown("─", sys.stdout) == "─" else "-"
+        lines = table_lines(columns, width, rule) if columns else ()
+    sys.stdout.writelines(f"{line}\n" for line in lines)
 
 
-def line_width() -> int:
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 100_000
+def print_facts(facts: Mapping[str, object]) -> None:
+    """An indented list of names and values. Those without a value are left out."""
+    width = terminal_width(sys.stdout)
+    cells = [
+        (_cell(name, one_line=True), _cell(str(value), one_line=width is None))
+        for name, value in facts.items()
+        if value not in (None, "")
+    ]
+    for line in fact_lines(cells, width or sys.maxsize, "  "):
+        print(line)
+
+
+def _cell(value: object, one_line: bool) -> str:
+    text = "" if value is None else as_shown(str(_plain(value)), sys.stdout).replace("\t", r"\t")
+    return text.replace("\n", r"\n") if one_line else text
 
 
 def _plain(value: object) -> object:

@@ -2,20 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
-from crnbank.cli.output import line_width, print_table
+from crnbank.cli.output import print_table
 from crnbank.model.results.ranking import Ranked
 from crnbank.report import wording
 from crnbank.report.wording import probability
-
-_ROOM_FOR_NUMBERS = 52
 
 
 def print_ranking(rows: Sequence[Ranked], by: str = "score") -> None:
     """Columns that are empty for every row are left out."""
     if not rows:
         return
-    texts = [wording.network_text(row) for row in rows]
-    separator = "; " if max(map(len, texts)) + _ROOM_FOR_NUMBERS <= line_width() else "\n"
     columns: dict[str, Callable[[Ranked], object]] = {
         "#": lambda row: row.rank,
         "id": lambda row: row.network_id,
@@ -30,7 +26,7 @@ def print_ranking(rows: Sequence[Ranked], by: str = "score") -> None:
         "N": lambda row: row.num_species,
         "M": lambda row: row.num_reactions,
         "K": lambda row: row.min_steps,
-        "network": lambda row: wording.network_text(row).replace("; ", separator),
+        "network": wording.network_text,
         "remarks": lambda row: ", ".join(wording.remarks(row)),
     }
     shown = {

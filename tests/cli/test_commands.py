@@ -155,7 +155,7 @@ def test_evaluate_time_and_transient_have_their_fixed_fields(crnbank):
 def test_check_explains(crnbank):
     text = crnbank("check", "majority", CLASSIC)
     assert "case a = 1, b = 1" in text
-    assert re.search("goes right +a shortest run that goes wrong", text)
+    assert re.search("(?s)run that goes right:.*run that goes wrong:", text)
     assert "always right: every run" in crnbank("check", "minimum", "A + B -> X")
     slow = crnbank("check", "division", "A + B -> A + X; A + B -> B + B", "--K", 5, "--json")
     assert (slow["satisfies"], slow["min_steps"]) == (False, 19)

@@ -1,10 +1,10 @@
 """`crnbank check`."""
 
 from crnbank.cli import options as o
-from crnbank.cli.output import print_table, say
+from crnbank.cli.output import say
+from crnbank.cli.runs import print_run
 from crnbank.model.reporter import plural
 from crnbank.model.results.check import Check
-from crnbank.model.results.witness import Run
 from crnbank.report.wording import CAP_CAVEAT
 
 _FAILURES_SHOWN = 10
@@ -35,22 +35,7 @@ def _print_check(result: Check) -> None:
     elif result.cases_that_can_fail:
         say(f"It is not always right: {plural(result.cases_that_can_fail, 'case')} can go wrong.")
     say(*[CAP_CAVEAT] * result.depends_on_cap)
-    runs = {"goes right": result.right_run, "goes wrong": result.wrong_run}
-    columns = {f"a shortest run that {how}": _run_lines(run) for how, run in runs.items() if run}
-    if columns:
-        say("", f"Case {result.example_case}:")
-        depth = max(map(len, columns.values()))
-        padded = (lines + [""] * (depth - len(lines)) for lines in columns.values())
-        print_table(list(columns), list(zip(*padded, strict=True)), columns)
-
-
-def _run_lines(run: Run) -> list[str]:
-    """Repeated firings of one reaction share a line."""
-    states = [" ".join(f"{name}={count}" for name, count in state.items()) for state in run.states]
-    lines, repeats = [states[0]], 0
-    for at, reaction in enumerate(run.reactions, 1):
-        repeats += 1
-        if run.reactions[at : at + 1] != [reaction]:
-            lines.append(f"{states[at]}  by {f'{repeats} × ' * (repeats > 1)}{reaction}")
-            repeats = 0
-    return [*lines, run.outcome]
+    for how, run in (("right", result.right_run), ("wrong", result.wrong_run)):
+        if run:
+            say("")
+            print_run(f"Case {result.example_case}, a shortest run that goes {how}:", run)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from crnbank.cli import options as o
-from crnbank.cli.output import print_json, say
+from crnbank.cli.output import print_json, print_verbatim, say_aside
 
 
 @o.shared(o.JSON)
@@ -22,7 +22,7 @@ def serve(
         if call.json:
             print_json({"url": url})
         else:
-            say(url)
+            print_verbatim(url)
         sys.stdout.flush()
-        typer.echo("Serving read-only. Ctrl-C stops.", err=True)
+        say_aside("Serving read-only. Ctrl-C stops.")
         threading.Event().wait()

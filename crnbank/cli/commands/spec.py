@@ -6,7 +6,7 @@ import typer
 
 from crnbank import workflow
 from crnbank.cli import options as o
-from crnbank.cli.output import print_json, print_table, say
+from crnbank.cli.output import print_json, print_table, print_verbatim, say
 
 
 @o.shared(o.JSON, o.LIMITS)
@@ -41,5 +41,7 @@ def spec(
         print_json(
             {"spec": source, "toml": texts.get(source), "explanation": call.bank.spec(source)}
         )
+    elif source in texts and not explain:
+        print_verbatim(texts[source].rstrip())
     else:
-        say((texts[source] if source in texts and not explain else call.bank.spec(source)).rstrip())
+        say(call.bank.spec(source).rstrip())
