@@ -21,7 +21,7 @@ class Reporter:
         """Something that changes how a result must be read."""
         frame: FrameType | None = sys._getframe()
         level = 1
-        while frame and frame.f_globals.get("__name__", "").startswith("crnbank."):
+        while frame and frame.f_globals.get("__name__", "").startswith(("crnbank.", "contextlib")):
             frame, level = frame.f_back, level + 1
         warnings.warn(text, CrnbankWarning, stacklevel=level)
 

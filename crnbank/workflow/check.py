@@ -1,14 +1,17 @@
 """`check`: why a network does or does not satisfy a spec, and whether it is always right."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from crnbank.model.errors import LimitError
 from crnbank.model.network import Network, reactions_text
 from crnbank.model.problem import Problem
 from crnbank.model.results.check import CaseFailure, Check
-from crnbank.model.spec import Spec
+from crnbank.model.spec import Case, Spec
 from crnbank.states.always_right import failing_cases
 from crnbank.states.case_set import CaseSet
+from crnbank.states.graph import OVER_CAP
 from crnbank.states.jit import announcing_compilation
 from crnbank.states.witnesses import shortest_runs
 from crnbank.synthesis.decide import decide
@@ -72,20 +75,70 @@ def check(context: Context, spec_source: SpecLike, source: NetworkLike, K: int |
     spec = spec_of(context, spec_source)
     network = network_of(context, source, spec)
     result = satisfaction(context, spec, network, Bounds.of({"K": K}).K)
-    try:
-        with announcing_compilation(context.note_once):
+    with announcing_compilation(context.note_once):
+        try:
             case_set = CaseSet(spec.rules, spec.cases, context.limits)
-            failing = failing_cases(case_set, network.reactions)
-            result = replace(result, always_right=not failing, cases_that_can_fail=len(failing))
-            cases = [spec.cases[index] for index in failing] or list(spec.cases)
-            # The smallest case that can go both ways shows best where the runs part.
-            hopeless = {failure.case for failure in result.failures}
-            case = min(cases, key=lambda case: (case.label in hopeless, case.path.molecules))
+            failing = [spec.cases[at] for at in failing_cases(case_set, network.reactions)]
+            result = replace(
+                result,
+                always_right=not failing,
+                cases_that_can_fail=len(failing),
+                depends_on_cap=result.depends_on_cap and _passes_cap(case_set, network),
+            )
+        except LimitError as error:
+            context.reporter.warn(f"The runs were not explored: {error}.")
+            return result
+        if (held_out := _failing_validation(context, spec, network)) is not None:
+            result = replace(
+                result,
+                validation_cases_that_can_fail=len(held_out),
+                failing_validation_case=_example(held_out, result).label if held_out else None,
+            )
+        wrong_somewhere = failing or held_out
+        case = _example(wrong_somewhere, result) if wrong_somewhere else _typical(spec.cases)
+        with suppress(LimitError):
             right, wrong = shortest_runs(spec.rules, case.path, network.reactions, context.limits)
+            return replace(result, example_case=case.label, right_run=right, wrong_run=wrong)
+    return result
+
+
+def _passes_cap(case_set: CaseSet, network: Network) -> bool:
+    return bool((case_set.graph(network.reactions).successors == OVER_CAP).any())
+
+
+def _failing_validation(context: Context, spec: Spec, network: Network) -> list[Case] | None:
+    if not spec.validation:
+        return None
+    try:
+        case_set = CaseSet(spec.rules, spec.validation, context.limits)
+        return [spec.validation[at] for at in failing_cases(case_set, network.reactions)]
     except LimitError as error:
-        context.reporter.warn(f"The runs were not explored: {error}.")
-        return result
-    return replace(result, example_case=case.label, right_run=right, wrong_run=wrong)
+        context.reporter.warn(f"The validation cases were not tried: {error}.")
+        return None
+
+
+def _example(failing: Sequence[Case], result: Check) -> Case:
+    """The smallest case that can go both ways shows best where the runs part."""
+    hopeless = {failure.case for failure in result.failures}
+    return min(
+        failing,
+        key=lambda case: (case.label in hopeless, 0 in _values(case), case.path.molecules),
+    )
+
+
+def _typical(cases: Sequence[Case]) -> Case:
+    """The smallest case that shows the work: none of its inputs is 0 or 1, and no two are equal."""
+
+    def triviality(case: Case) -> tuple[int, ...]:
+        values = _values(case)
+        is_tie = len(set(values)) < len(values)
+        return 0 in values, case.path.molecules < 3, is_tie, 1 in values, case.path.molecules
+
+    return min(cases, key=triviality)
+
+
+def _values(case: Case) -> list[int]:
+    return [value for _, value in case.parameters]
 
 
 def _reason(spec: Spec, verdict: Verdict, bound: int) -> str | None:

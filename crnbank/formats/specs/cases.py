@@ -201,7 +201,7 @@ def _blaming(block: Table, key: str, row: Binding) -> Iterator[None]:
 
 def _weight(template: _Template, row: Binding) -> float:
     formulas = (formula.number(row.parameters) for formula in template.expressions["weight"])
-    factors = (next(formulas, template.weight), row.weight)
+    factors = (float(next(formulas, template.weight)), row.weight)
     for factor in factors:
         if not 0 <= factor <= 1e50:
             raise InputError(f"a weight must be from 0 to 1e50, not {factor}")

@@ -1,18 +1,17 @@
 """Expressions over species and parameters, and their value at given parameters."""
 
 from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
 from itertools import pairwise
 
 from crnbank.model.errors import InputError, suggestion
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
+from crnbank.model.predicates.extrema import Extremum, Sum, Value, compared, mapped, terms_in
 from crnbank.model.predicates.grammar import MAX_DIGITS, RELATIONS, Node, error_at, parse
 from crnbank.model.predicates.normal_form import (
     FALSE,
     TRUE,
-    Polynomial,
     Predicate,
-    Relation,
-    compare,
     comparisons,
     join,
     negation,
@@ -20,7 +19,6 @@ from crnbank.model.predicates.normal_form import (
 )
 
 _LOGICAL = ("<=>", "=>", "or", "and", "not")
-_WEAK: dict[str, Relation] = {"<": "<=", "<=": "<=", "=": "=", "!=": "!=", ">": ">=", ">=": ">="}
 _MAX_MAGNITUDE = 10**MAX_DIGITS
 _MAX_DEGREE = 16
 # In the text of a normal form: a comparison, a sum and a product.
@@ -61,11 +59,11 @@ class Expression:
         self.expansion = 0
         return readable(self._predicate(self._tree, parameters), self._limits)
 
-    def number(self, parameters: Parameters) -> int:
+    def number(self, parameters: Parameters) -> int | Fraction:
         """The value of an expression that was made without species."""
         self._require(self._tree, truth=False)
         self.expansion = 0
-        return self._polynomial(self._tree, parameters).get((), 0)
+        return _constant(self._value(self._tree, parameters)) or 0
 
     def _error(self, node: Node, message: str) -> InputError:
         return error_at(self._text, node.column, message)
@@ -95,7 +93,7 @@ class Expression:
             self._require(child, word in _LOGICAL, hint)
             species |= self._check(child)
             operator = node.words[max(index - 1, 0)]
-            if species and (node.kind == "call" or operator in ("//", "%")):
+            if species and operator in ("//", "%"):
                 message = f"{operator} works on parameters only, and {min(species)} is a species"
                 raise self._error(child, message)
         return species
@@ -127,47 +125,75 @@ class Expression:
         self._limits.check("max_terms", self.expansion, "the predicate, written out,")
 
     def _comparisons(self, node: Node, values: Parameters) -> Iterator[Predicate]:
-        sides = (self._polynomial(child, values) for child in node.children)
+        sides = (self._value(child, values) for child in node.children)
         for relation, (left, right) in zip(node.words, pairwise(sides), strict=True):
-            difference = _add(dict(left), right, -1)
-            if relation in ("<", ">"):
-                _add(difference, {(): 1}, 1 if relation == "<" else -1)
-            if max(map(abs, difference.values())) >= _MAX_MAGNITUDE - 1:
-                raise self._error(node, f"a sum passes 10^{MAX_DIGITS}")
-            yield compare(difference, _WEAK[relation])
+            difference = self._sum(dict(left) if isinstance(left, dict) else left, right, -1)
+            predicate = compared(difference, relation)
+            for atom in comparisons(predicate):
+                if max(abs(atom.bound), *(abs(k) for _, k in atom.terms)) >= _MAX_MAGNITUDE - 1:
+                    raise self._error(node, f"a sum passes 10^{MAX_DIGITS}")
+            yield predicate
 
-    def _polynomial(self, node: Node, values: Parameters) -> Polynomial:
+    def _value(self, node: Node, values: Parameters) -> Value:
         word = node.words[0]
         if node.kind == "number":
-            return {(): int(word)}
+            return {(): Fraction(word) if "." in word else int(word)}
         if node.kind == "name":
             return {(): values[word]} if word in self._known_parameters else {(word,): 1}
-        operands = [self._polynomial(child, values) for child in node.children]
+        operands = [self._value(child, values) for child in node.children]
         if node.kind == "prefix":
-            return _add({}, operands[0], -1 if word == "-" else 1)
+            return self._sum({}, operands[0], -1 if word == "-" else 1)
         if node.kind == "call":
-            numbers = [operand.get((), 0) for operand in operands]
-            return {(): {"min": min(numbers), "max": max(numbers), "abs": abs(numbers[0])}[word]}
+            if word == "abs":
+                operands.append(self._sum({}, operands[0], -1))
+            numbers = [number for number in map(_constant, operands) if number is not None]
+            if len(numbers) < len(operands):
+                return Extremum(word != "min", tuple(operands))
+            return {(): min(numbers) if word == "min" else max(numbers)}
         result = operands[0]
         for operator, child, right in zip(node.words, node.children[1:], operands[1:], strict=True):
             result = self._apply(operator, result, right, child)
         return result
 
-    def _apply(self, operator: str, left: Polynomial, right: Polynomial, at: Node) -> Polynomial:
+    def _sum(self, left: Value, right: Value, sign: int) -> Value:
+        """May add in place, so that a long sum takes linear time."""
+        if isinstance(left, dict) and isinstance(right, dict):
+            return _add(left, right, sign)
+        self._expand(max(1, terms_in(left)) * terms_in(right))
+        return mapped(
+            left,
+            lambda one: mapped(
+                right, lambda other: _add(dict(one), other, sign), reverses=sign < 0
+            ),
+        )
+
+    def _apply(self, operator: str, left: Value, right: Value, at: Node) -> Value:
         if operator in ("+", "-"):
-            return _add(left, right, 1 if operator == "+" else -1)
+            return self._sum(left, right, 1 if operator == "+" else -1)
         if operator in ("//", "%"):
-            if not right.get(()):
+            if not (divisor := _constant(right)):
                 raise self._error(at, "division by zero")
-            return {(): divmod(left.get((), 0), right[()])[operator == "%"]}
+            return {(): divmod(_constant(left) or 0, divisor)[operator == "%"]}
+        if isinstance(left, dict) and isinstance(right, dict):
+            return self._product(left, right, at)
+        extremum, other = (right, left) if isinstance(left, dict) else (left, right)
+        if (factor := _constant(other)) is None:
+            raise self._error(at, "min, max or abs of a species can only be multiplied by a number")
+        self._expand(terms_in(extremum))
+        return mapped(
+            extremum, lambda one: self._product(one, {(): factor}, at), reverses=factor < 0
+        )
+
+    def _product(self, left: Sum, right: Sum, at: Node) -> Sum:
         if (terms := len(left) * len(right)) > 1:
             self._expand(terms)
-        product: Polynomial = {}
+        product: Sum = {}
         for first, factor in left.items():
             for second, other in right.items():
                 monomial = tuple(sorted(first + second))
                 product[monomial] = product.get(monomial, 0) + factor * other
-                if abs(product[monomial]) >= _MAX_MAGNITUDE or len(monomial) > _MAX_DEGREE:
+                size = max(abs(product[monomial].numerator), product[monomial].denominator)
+                if size >= _MAX_MAGNITUDE or len(monomial) > _MAX_DEGREE:
                     message = f"a product passes 10^{MAX_DIGITS} or degree {_MAX_DEGREE}"
                     raise self._error(at, message)
         return product
@@ -187,8 +213,11 @@ def readable(predicate: Predicate, limits: Limits) -> Predicate:
     return predicate
 
 
-def _add(total: Polynomial, other: Polynomial, sign: int) -> Polynomial:
-    """Add in place, so that a long sum takes linear time."""
+def _constant(value: Value) -> int | Fraction | None:
+    return value.get((), 0) if isinstance(value, dict) and not any(value) else None
+
+
+def _add(total: Sum, other: Sum, sign: int) -> Sum:
     for monomial, factor in other.items():
         total[monomial] = total.get(monomial, 0) + sign * factor
     return total

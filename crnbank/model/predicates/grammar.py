@@ -27,13 +27,17 @@ _SPELLINGS = {
     "false": "⊥ False FALSE",
 }
 _ALIASES = {alias: word for word, aliases in _SPELLINGS.items() for alias in aliases.split()}
-_TOKEN = re.compile(rf"[0-9]+|{NAME}|<[=-]>|[=-]>|=<|<>|\*\*|<=|>=|==|!=|&&|\|\||//|\S")
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?|(?<![0-9.])\.[0-9]+"
+_TOKEN = re.compile(rf"{_NUMBER}|{NAME}|<[=-]>|[=-]>|=<|<>|\*\*|<=|>=|==|!=|&&|\|\||//|\S")
 _NAME = re.compile(NAME)
 _HINTS = {
-    "/": "; write // for whole-number division",
-    ".": "; numbers must be whole",
+    "/": "; write // for whole-number division, or a decimal as in 0.5*a",
+    ".": "; write a decimal as 1.5, and a range as 1 <= A <= 5",
+    "mod": "; write % for the remainder, as in a % 3",
+    "div": "; write // for whole-number division",
+    "±": "; write a tolerance as abs(X - a) <= 1",
     "&": "; write 'and' or &&",
-    "|": "; write 'or' or ||",
+    "|": "; write 'or' or ||, and abs(…) for an absolute value",
     "^": "; write a power as a product",
     "**": "; write a power as a product",
     "=<": "; write <=",
@@ -86,22 +90,24 @@ class _Parser:
         self.text = text
         self.limits = limits
         self.matches = _TOKEN.finditer(text)
-        self.token = _Token("", 0)
+        self.token = self.previous = _Token("", 0)
         self.operands = 0
         self.brackets = 0
         self.take()
 
     def take(self) -> _Token:
-        taken, match = self.token, next(self.matches, None)
+        self.previous, match = self.token, next(self.matches, None)
         if match is None:
             self.token = _Token("", len(self.text) + 1)
         else:
             self.token = _Token(_ALIASES.get(match[0], match[0]), match.start() + 1)
-        return taken
+        return self.previous
 
     def unexpected(self, wanted: str) -> InputError:
         found = f"{self.token.text!r:.60}" if self.token.text else "the end"
-        hint = _HINTS.get(self.token.text, "")
+        word = self.previous.text
+        # In `7 mod 3`, the word has been taken for a name.
+        hint = _HINTS.get(self.token.text) or (_HINTS.get(word, "") if word.isalpha() else "")
         return error_at(self.text, self.token.column, f"expected {wanted}, found {found}{hint}")
 
     def expect(self, text: str, wanted: str) -> None:
@@ -145,7 +151,7 @@ class _Parser:
             self.take()
             level = _LEVEL_OF["="] if text == "not" else len(_LEVELS)
             return self.node("prefix", column, [text], [self.expression(level, depth + 1)])
-        if text.isascii() and text.isdigit():
+        if text.isascii() and text.replace(".", "", 1).isdigit():
             return self.number()
         if not _NAME.fullmatch(text) or text in _LEVEL_OF:
             raise self.unexpected("a number, a name or '('")
@@ -167,7 +173,7 @@ class _Parser:
 
     def call(self, function: str, column: int, depth: int) -> Node:
         if function not in FUNCTIONS:
-            hint = suggestion(function, FUNCTIONS)
+            hint = _HINTS.get(function) or suggestion(function, FUNCTIONS)
             raise error_at(self.text, column, f"unknown function {function!r:.60}{hint}")
         self.expect("(", f"'(' after {function}")
         arguments = [self.expression(0, depth + 1)]

@@ -20,6 +20,8 @@ class Check:
     """`satisfies` and `always_right` are None where a limit left the question open.
 
     `faults` are about the reactions, `failures` about cases. The runs belong to `example_case`.
+    `always_right` speaks of the listed cases only. The validation cases are tried too, if any.
+    `depends_on_cap` says that some run of a listed case passes the cap, or might.
     """
 
     spec: str
@@ -35,6 +37,8 @@ class Check:
     example_case: str | None = None
     right_run: Run | None = None
     wrong_run: Run | None = None
+    validation_cases_that_can_fail: int | None = None
+    failing_validation_case: str | None = None
 
     @property
     def reason(self) -> str:
