@@ -14,6 +14,8 @@ COMPILING = "Compiling the numerical kernels. This happens once and takes under 
 class Reporter:
     """Says nothing but warnings. A front end overrides these methods."""
 
+    _has_compiled = False
+
     def note(self, text: str) -> None:
         """Something that the user should know."""
 
@@ -34,6 +36,14 @@ class Reporter:
     @contextmanager
     def working(self, activity: str) -> Iterator[None]:
         """Around work of unknown length. If it lasts, a front end shows that it is alive."""
+        yield
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Around the compilation of a kernel, or of several."""
+        if not self._has_compiled:
+            self._has_compiled = True
+            self.note(COMPILING)
         yield
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar, cast
 
 import numba
@@ -11,7 +11,7 @@ from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
 
-from crnbank.model.reporter import COMPILING
+from crnbank.model.reporter import Reporter
 from crnbank.states.kernel_cache import KernelCache
 
 Ints = NDArray[np.int64]
@@ -55,24 +55,39 @@ def vectorised(function: _Kernel) -> _Kernel:
 
 
 @contextmanager
-def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+def on_compile(
+    started: Callable[[], object], ended: Callable[[], object] = lambda: None
+) -> Iterator[None]:
     """Call back whenever this thread has to compile a kernel, rather than just load it."""
     thread = threading.get_ident()
 
     class Listener(event.Listener):  # type: ignore[misc]
+        depth = 0  # a kernel is compiled within the compilation of its caller
+
         def on_start(self, _: object) -> None:
             if threading.get_ident() == thread:
-                callback()
+                self.depth += 1
+                if self.depth == 1:
+                    started()
 
         def on_end(self, _: object) -> None:
-            pass
+            if threading.get_ident() == thread:
+                self.depth -= 1
+                if self.depth == 0:
+                    ended()
 
     with event.install_listener("numba:compile", Listener()):
         yield
 
 
-def announcing_compilation(note: Callable[[str], None]) -> AbstractContextManager[None]:
-    return on_compile(lambda: note(COMPILING))
+@contextmanager
+def announcing_compilation(reporter: Reporter | Callable[[str], None]) -> Iterator[None]:
+    told = reporter if isinstance(reporter, Reporter) else reporter.__self__.reporter  # type: ignore[attr-defined]
+    with (
+        ExitStack() as stack,
+        on_compile(lambda: stack.enter_context(told.compiling()), stack.close),
+    ):
+        yield
 
 
 def _compiled(function: _Kernel, **options: object) -> _Kernel:

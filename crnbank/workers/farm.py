@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from crnbank.catalogue.cache import Cache
-from crnbank.model.reporter import COMPILING, Reporter
+from crnbank.model.reporter import Reporter
 from crnbank.workers.pool import Pool
 from crnbank.workers.tasks import Kernels, Task
 
@@ -54,8 +54,8 @@ class Farm:
         needed = [kernels for kernels in wanted if kernels not in self._loaded]
         load = Task("kernels.load_kernels")
         if not all(self.pool.each(load, [(kernels, False) for kernels in needed])):
-            self.reporter.note(COMPILING)
-            self.pool.each(load, [(kernels, True) for kernels in needed])
+            with self.reporter.compiling():
+                self.pool.each(load, [(kernels, True) for kernels in needed])
         self._loaded.update(needed)
 
     def run(self, work: Work[_Item], items: Iterable[_Item]) -> None:

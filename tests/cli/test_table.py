@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from crnbank.cli.output import print_facts, print_table, say
+from tests.terminal import FakeTerminal
 
 NETWORK = (
     "A + B ->{0.04797} X + X; A + X ->{1.905} A + A; X + X ->{100} B + B; "
@@ -17,14 +18,9 @@ NETWORK = (
 )
 
 
-class Terminal(io.StringIO):
-    def isatty(self):
-        return True
-
-
 def shown(width, function, *arguments):
     """`width` is None for a pipe."""
-    stream = io.StringIO() if width is None else Terminal()
+    stream = io.StringIO() if width is None else FakeTerminal(width)
     with patch.dict("os.environ", COLUMNS=str(width)), redirect_stdout(stream):
         function(*arguments)
     return stream.getvalue().splitlines()
