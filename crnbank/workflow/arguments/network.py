@@ -13,7 +13,7 @@ from crnbank.model.results.ranking import Ranked
 from crnbank.model.spec import Spec
 from crnbank.workflow.arguments.spec import spec_of
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike, as_id
-from crnbank.workflow.options import ScoringChoice
+from crnbank.workflow.options import Given, ScoringChoice
 
 
 def network_of(
@@ -35,6 +35,19 @@ def network_of(
     if isinstance(source, os.PathLike) or is_file(text) or looks_like_path:
         return read_network(Path(text), context.limits)
     return parse_network(text, context.limits)
+
+
+def started_network(
+    context: Context,
+    source: NetworkLike,
+    initial: Counts | None,
+    spec: SpecLike | None,
+    options: Given,
+) -> tuple[Network, dict[str, int]]:
+    """A network and the counts to start it from. `options` are the scoring options and `units`."""
+    scoring = {name: value for name, value in options.items() if name != "units"}
+    network = network_of(context, source, spec, ScoringChoice.of(scoring))
+    return network, initial_counts(context, network, initial)
 
 
 def counts_of(context: Context, source: Counts) -> dict[str, int]:
