@@ -1,0 +1,75 @@
+"""Whether one given network is always right, and in how few steps it satisfies."""
+
+import threading
+from functools import lru_cache
+
+import numpy as np
+
+from crnbank.model.errors import InputError
+from crnbank.model.limits import Limits
+from crnbank.model.network import Reactions, species_of
+from crnbank.model.path import PathPredicate
+from crnbank.model.problem import Problem, Rules
+from crnbank.model.spec import Case
+from crnbank.states.always_right import failing_cases
+from crnbank.states.case_set import CaseSet
+from crnbank.synthesis.always_right.bursts import goes_wrong
+from crnbank.synthesis.always_right.packing import packing_for
+from crnbank.synthesis.always_right.traps import RIGHT, UNKNOWN, Memory, new_memory, status_of
+from crnbank.synthesis.decide import decide
+from crnbank.synthesis.engine import Verdict
+from crnbank.synthesis.explicit import verdict as explicit
+
+NOT_ALWAYS_RIGHT = Verdict("never", 0, 0)
+OPEN = Verdict("undecided", 0, 0)
+
+_MOST_UNLISTED = 2
+# Z3 cannot show that a network is always right, so it gets only a glance at whether it satisfies.
+_GLANCE_STEPS, _GLANCE_SECONDS = 4, 2.0
+
+_own = threading.local()
+
+
+def memory() -> Memory:
+    """This thread's, since making one takes longer than examining a network."""
+    if not hasattr(_own, "memory"):
+        _own.memory = new_memory()
+    kept: Memory = _own.memory
+    return kept
+
+
+def judge(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
+    """`satisfies` only if the network is always right, and `never` if it is not."""
+    status = _packed_status(problem, reactions)
+    if status == RIGHT:
+        return least_steps(problem, reactions, limits)
+    if status != UNKNOWN or goes_wrong(problem, reactions):
+        return NOT_ALWAYS_RIGHT
+    unlisted = 0
+    for path in problem.paths:
+        try:
+            if failing_cases(_case_set(problem.rules, path, limits), reactions):
+                return NOT_ALWAYS_RIGHT
+        except InputError:
+            if (unlisted := unlisted + 1) == _MOST_UNLISTED:
+                break
+    if not unlisted:
+        return least_steps(problem, reactions, limits)
+    verdict = decide(problem, reactions, _GLANCE_STEPS, limits, _GLANCE_SECONDS)
+    return verdict if verdict.status == "never" else verdict._replace(status="undecided")
+
+
+def least_steps(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
+    return explicit.verdict(problem, reactions, explicit.MOST_STEPS, limits.max_states)
+
+
+def _packed_status(problem: Problem, reactions: Reactions) -> int:
+    helpers = tuple(sorted(species_of(reactions).difference(problem.rules.species)))
+    packing = packing_for(problem, helpers, reactions)
+    no_sides = np.empty(0, dtype=np.int64)
+    return status_of(packing.cases, memory(), packing.reactions(reactions), no_sides)
+
+
+@lru_cache(maxsize=1024)
+def _case_set(rules: Rules, path: PathPredicate, limits: Limits) -> CaseSet:
+    return CaseSet(rules, [Case((), path)], limits)
