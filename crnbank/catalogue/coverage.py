@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from crnbank.catalogue.entries import OF_SIZE
+from crnbank.catalogue.entries import OF_SIZE, Entries
 from crnbank.catalogue.store import Store
 from crnbank.catalogue.tables import CoverageRow, ShardRow
 from crnbank.model.problem import Size
@@ -12,18 +13,38 @@ from crnbank.model.problem import Size
 Candidate = tuple[str, int, bool]
 """A canonical text, the least K that could admit it, and whether that K is known to."""
 
+_ALWAYS_RIGHT = "digest || ' always right'"
+
 
 @dataclass(frozen=True)
 class Coverage:
-    """The state of one size. Steps are infinite where any K is covered, and −1 where none is."""
+    """The state of one size. Steps are infinite where any K is covered, and −1 where none is.
+
+    With `always_right`, "network" means one that is always right. That is a problem of its own,
+    so that its coverage, shards and candidates never pass for those of a plain search.
+    """
 
     store: Store
     problem_id: int
     size: Size
+    always_right: bool = False
+
+    @property
+    def entries(self) -> Entries:
+        return Entries(self.store, self.problem_id, self.always_right)
+
+    @cached_property
+    def _scope(self) -> int:
+        """The problem that the rows are filed under, or 0 if `prepare_always_right` is to come."""
+        if not self.always_right:
+            return self.problem_id
+        query = f"""SELECT id FROM problems
+            WHERE digest = (SELECT {_ALWAYS_RIGHT} FROM problems WHERE id = ?)"""
+        return int(self.store.one(query, (self.problem_id,)) or 0)
 
     @property
     def _key(self) -> tuple[int, int, int]:
-        return (self.problem_id, *self.size)
+        return (self._scope, *self.size)
 
     def listed(self) -> float:
         """Every network that needs at most this many steps is an entry or a candidate."""
@@ -40,7 +61,7 @@ class Coverage:
 
     def mark_listed(self, steps: int, exhaustive: bool, engine: str, run_id: int) -> None:
         row = CoverageRow(
-            problem_id=self.problem_id,
+            problem_id=self._scope,
             num_species=self.size.species,
             num_reactions=self.size.reactions,
             steps=steps,
@@ -68,7 +89,7 @@ class Coverage:
         )
         if not grown.rowcount:
             row = ShardRow(
-                problem_id=self.problem_id,
+                problem_id=self._scope,
                 num_species=self.size.species,
                 num_reactions=self.size.reactions,
                 layout=layout,
@@ -95,10 +116,12 @@ class Coverage:
     def next_steps(self, above: int) -> int | None:
         """The least K beyond `above` that is known to admit another network."""
         query = f"""SELECT min(steps) FROM (
-            SELECT min(min_steps) AS steps FROM entries WHERE {OF_SIZE} AND min_steps > ?
+            SELECT min(min_steps) AS steps FROM entries
+            WHERE {OF_SIZE} AND min_steps > ? AND {self.entries.counted}
             UNION SELECT min(least_steps) FROM candidates
             WHERE {OF_SIZE} AND least_steps > ? AND exact)"""
-        steps: int | None = self.store.one(query, (*self._key, above) * 2)
+        keys = (self.problem_id, *self.size, above, *self._key, above)
+        steps: int | None = self.store.one(query, keys)
         return steps
 
     def add_candidates(self, candidates: Iterable[Candidate]) -> None:
@@ -115,11 +138,20 @@ class Coverage:
     def drop_candidates(self, texts: Sequence[str]) -> None:
         if self.store.one(f"SELECT 1 FROM candidates WHERE {OF_SIZE}", self._key):
             query = "DELETE FROM candidates WHERE problem_id = ? AND reactions = ?"
-            self.store.many(query, [(self.problem_id, text) for text in texts])
+            self.store.many(query, [(self._scope, text) for text in texts])
 
     def as_candidates(self) -> list[Candidate]:
         """All that may satisfy a problem with more cases: it takes them no fewer steps."""
         query = f"""SELECT reactions, min_steps, 0 FROM entries JOIN networks ON id = network_id
-            WHERE {OF_SIZE} AND min_steps IS NOT NULL
+            WHERE {OF_SIZE} AND {self.entries.counted}
             UNION ALL SELECT reactions, least_steps, 0 FROM candidates WHERE {OF_SIZE}"""
-        return self.store.execute(query, self._key * 2).fetchall()
+        return self.store.execute(query, (self.problem_id, *self.size, *self._key)).fetchall()
+
+
+def prepare_always_right(store: Store, problem_id: int) -> None:
+    store.execute(
+        f"""INSERT OR IGNORE INTO problems (digest, rules, paths)
+        SELECT {_ALWAYS_RIGHT}, json_set(rules, '$.always_right', json('true')), paths
+        FROM problems WHERE id = ?""",
+        (problem_id,),
+    )

@@ -16,8 +16,16 @@ _AMONG = "IN (SELECT value FROM json_each(?))"
 
 @dataclass(frozen=True)
 class Entries:
+    """With `always_right`, only those count that an always-right search has confirmed."""
+
     store: Store
     problem_id: int
+    always_right: bool = False
+
+    @property
+    def counted(self) -> str:
+        """The condition on an entry."""
+        return "min_steps IS NOT NULL" + " AND always_right" * self.always_right
 
     def sizes(self) -> Iterator[Size]:
         """The sizes that have an entry, by hopping through the index rather than reading it."""
@@ -33,24 +41,61 @@ class Entries:
             yield (size := Size(*row))
 
     def count(self, size: Size, steps: int = ANY_STEPS) -> int:
-        query = f"SELECT count(*) FROM entries WHERE {OF_SIZE} AND min_steps <= ?"
+        query = f"""SELECT count(*) FROM entries
+            WHERE {OF_SIZE} AND min_steps <= ? AND {self.counted}"""
         return int(self.store.one(query, (self.problem_id, *size, steps)))
+
+    def ids(self, size: Size, steps: int = ANY_STEPS) -> list[int]:
+        query = f"""SELECT network_id FROM entries
+            WHERE {OF_SIZE} AND min_steps <= ? AND {self.counted} ORDER BY network_id"""
+        return [key for (key,) in self.store.execute(query, (self.problem_id, *size, steps))]
+
+    def scored(self, size: Size, steps: int, scoring_id: int) -> tuple[int, int]:
+        """How many have a score, and how many cannot have one. For few; see `Scores.counts`."""
+        query = f"""SELECT count(value), count(*) - count(value) FROM (
+            SELECT network_id FROM entries WHERE {OF_SIZE} AND min_steps <= ? AND {self.counted}
+            ) CROSS JOIN scores USING (network_id) WHERE scoring_id = ?"""
+        key = (self.problem_id, *size, steps, scoring_id)
+        scored, unscored = self.store.execute(query, key).fetchone()
+        return scored, unscored
+
+    def verdicts(self, size: Size, steps: int, formulas_digest: str) -> dict[str, int]:
+        query = f"""SELECT verdict, count(*) FROM entries CROSS JOIN verdicts USING (network_id)
+            WHERE {OF_SIZE} AND min_steps <= ? AND {self.counted} AND formulas_digest = ?
+            GROUP BY verdict"""
+        return dict(self.store.execute(query, (self.problem_id, *size, steps, formulas_digest)))
+
+    def judged(self, size: Size, always_right: bool | None) -> list[str]:
+        """The satisfying networks that are, are not, or are not yet known to be always right."""
+        query = f"""SELECT reactions FROM entries JOIN networks ON id = network_id
+            WHERE {OF_SIZE} AND min_steps IS NOT NULL AND always_right IS ? ORDER BY reactions"""
+        rows = self.store.execute(query, (self.problem_id, *size, always_right))
+        return [text for (text,) in rows]
+
+    def mark(self, texts: Sequence[str], always_right: bool) -> None:
+        """Networks that have no entry get none."""
+        self.store.execute(
+            f"""UPDATE entries SET always_right = ? WHERE problem_id = ?
+            AND network_id IN (SELECT id FROM networks WHERE reactions {_AMONG})""",
+            (always_right, self.problem_id, json.dumps(texts)),
+        )
 
     def most_steps(self, size: Size) -> int:
         """The largest min_steps of a satisfying network, or −1 if there is none."""
-        query = f"SELECT coalesce(max(min_steps), -1) FROM entries WHERE {OF_SIZE}"
+        query = f"""SELECT coalesce(max(min_steps), -1) FROM entries
+            WHERE {OF_SIZE} AND {self.counted}"""
         return int(self.store.one(query, (self.problem_id, *size)))
 
     def blocking_clauses(self, size: Size) -> list[str]:
         query = f"""SELECT reactions FROM entries
             JOIN blocking_clauses USING (problem_id, network_id)
-            JOIN networks ON networks.id = network_id WHERE {OF_SIZE}
+            JOIN networks ON networks.id = network_id WHERE {OF_SIZE} AND {self.counted}
             ORDER BY blocking_clauses.id"""
         return [text for (text,) in self.store.execute(query, (self.problem_id, *size))]
 
     def satisfying_among(self, texts: Sequence[str]) -> set[str]:
         query = f"""SELECT reactions FROM networks CROSS JOIN entries ON network_id = networks.id
-            WHERE reactions {_AMONG} AND problem_id = ? AND min_steps IS NOT NULL"""
+            WHERE reactions {_AMONG} AND problem_id = ? AND {self.counted}"""
         return {text for (text,) in self.store.execute(query, (json.dumps(texts), self.problem_id))}
 
     def add_satisfying(self, size: Size, min_steps: dict[str, int], run: RunLog) -> None:

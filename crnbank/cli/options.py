@@ -61,6 +61,13 @@ BOUNDS = [
 ]
 TUNE = [_option("tune", bool, "Whether to tune rates (default: yes).", None, "--tune/--no-tune")]
 SYNTHESIS = [
+    _option(
+        "always_right",
+        bool,
+        "Only networks that are right on the listed cases at any rates; tries to prove them.",
+        None,
+        "--always-right",
+    ),
     _option("engine", str, "Default: auto.", None, metavar="auto|smt|sweep"),
     _option("limit", int, "Stop after this many new networks.", None),
     *TUNE,

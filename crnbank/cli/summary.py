@@ -1,6 +1,6 @@
 """What a run has come to, as the terminal shows it."""
 
-from crnbank.cli.output import say, say_wrapped
+from crnbank.cli.output import say
 from crnbank.cli.ranking import print_ranking
 from crnbank.model.reporter import plural
 from crnbank.model.results.summary import Summary
@@ -9,14 +9,15 @@ from crnbank.report import wording
 
 def print_summary(summary: Summary) -> None:
     searched = summary.task == "search"
-    print_ranking(summary.top)
+    print_ranking(summary.folded_top)
+    say(*wording.folded(summary.folded_top))
     say(*[""] * bool(summary.top))
     if summary.best_new:
         say(f"New networks{', the best' if summary.new > len(summary.best_new) else ''}:")
         print_ranking(summary.best_new)
         say("")
     if searched:
-        say_wrapped(*wording.search_outcome(summary))
+        say(*wording.search_outcome(summary))
     else:
         work = f"{summary.tuned:,} tuned and {summary.analysed:,} analysed in this run"
         say(f"{summary.spec}: {plural(summary.found, 'network')}, {work}.")

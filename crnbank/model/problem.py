@@ -3,15 +3,20 @@
 import hashlib
 import json
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from crnbank.model.canonical import helper_names
+from crnbank.model.errors import InputError
 from crnbank.model.network import Reactions, species_of
 from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.initial import satisfying_states
 from crnbank.model.reaction_class import ReactionClass
 
 Ending = Literal["terminal", "stable"]
+_MOST_STARTS = 10_000
 
 
 class Size(NamedTuple):
@@ -95,12 +100,14 @@ class Problem:
     def digest(self) -> str:
         return digest_of([self.rules.as_json(), sorted(path.key for path in self.paths)])
 
-    @property
+    @cached_property
     def cap_matters(self) -> bool:
         """Whether some allowed network could pass the cap, so that results may depend on it."""
-        cap = self.rules.cap
-        return cap is not None and (
-            self.rules.reaction_class.growth > 0 or any(path.molecules > cap for path in self.paths)
+        cap, allowed = self.rules.cap, self.rules.reaction_class
+        if cap is None or allowed.growth > 0:
+            return cap is not None
+        return any(
+            path.molecules > cap and _may_pass(path, allowed.most_yield, cap) for path in self.paths
         )
 
     def __eq__(self, other: object) -> bool:
@@ -108,6 +115,18 @@ class Problem:
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def _may_pass(path: PathPredicate, most_yield: Fraction, cap: int) -> bool:
+    """A count, plus `most_yield` for each other molecule, never rises."""
+    try:
+        starts = list(islice(satisfying_states(path.initial), _MOST_STARTS + 1))
+    except InputError:
+        return True
+    counts = ([0, *start.values()] for start in starts)
+    return len(starts) > _MOST_STARTS or any(
+        max(one) + most_yield * (sum(one) - max(one)) >= cap + 1 for one in counts
+    )
 
 
 def digest_of(meaning: object) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import combinations_with_replacement
 
 from crnbank.model.network import Reaction, Reactions, Side
@@ -52,6 +53,14 @@ class ReactionClass:
         """The most by which one firing can raise the number of molecules."""
         gains = (len(products) - len(reactants) for reactants, products in self.required)
         return max(0, max(self.products) - min(self.reactants), *gains)
+
+    @property
+    def most_yield(self) -> Fraction:
+        """In a class with no growth, the most molecules that a firing makes for each it uses."""
+        kept = self.catalytic and min(self.reactants) > 1
+        shapes = [(min(self.reactants) - kept, max(self.products) - kept)]
+        shapes += [(len(reactants), len(products)) for reactants, products in self.required]
+        return max(Fraction(max(0, made), max(1, used)) for used, made in shapes)
 
 
 def _sides(species: Sequence[str], sizes: tuple[int, ...]) -> list[Side]:

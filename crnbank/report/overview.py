@@ -1,10 +1,10 @@
 """What the report tells of a whole search."""
 
-import json
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from crnbank.catalogue import runs, specs
+from crnbank.catalogue import specs
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.catalogue.store import reading
 from crnbank.formats.specs.words import explain
 from crnbank.model.results.ranking import Details, Ranked
@@ -15,18 +15,23 @@ from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.options import Given, Selection
 from crnbank.workflow.rank import rank
 from crnbank.workflow.show import show
-from crnbank.workflow.status import status
+from crnbank.workflow.status import searched_bounds, status
 from crnbank.workflow.stored import SpecResults, opened, stored_spec
 
 
 class Search(NamedTuple):
-    """Bounds that were asked for, and the networks known within them."""
+    """Bounds that were asked for, and the networks known within them. K may be ANY_STEPS."""
 
     N: int
     M: int
     K: int
+    always_right: bool
     found: int
     complete: bool
+
+    @property
+    def has_K(self) -> bool:
+        return self.K < ANY_STEPS
 
 
 @dataclass(frozen=True)
@@ -79,16 +84,18 @@ def overview_of(context: Context, name: str, top: int, options: Given) -> Overvi
 
 def _searches(results: SpecResults) -> list[Search]:
     """A search is left out if a complete one, or any for an unfinished one, has wider bounds."""
-    recorded = (json.loads(run.options) for run in runs.latest_first(results.store, results.row.id))
     searches = []
-    for N, M, K in sorted({(r["N"], r["M"], r["K"]) for r in recorded if r["task"] == "search"}):
-        sizes = results.sizes_within(N, M)
-        found = sum(results.entries.count(size, K) for size in sizes)
-        searches.append(Search(N, M, K, found, results.complete_steps(sizes) >= K))
+    for entries in (results.entries, results.always_right_entries):
+        for N, M, K in searched_bounds(results, entries.always_right):
+            sizes = results.sizes_within(N, M)
+            found = sum(entries.count(size, K) for size in sizes)
+            complete = results.complete_steps(sizes, entries.always_right) >= K
+            searches.append(Search(N, M, K, entries.always_right, found, complete))
 
     def covers(wide: Search, narrow: Search) -> bool:
         within = narrow.N <= wide.N and narrow.M <= wide.M and narrow.K <= wide.K
-        return wide != narrow and within and wide.complete == narrow.complete
+        alike = (wide.always_right, wide.complete) == (narrow.always_right, narrow.complete)
+        return wide != narrow and within and alike
 
     return [one for one in searches if not any(covers(other, one) for other in searches)]
 

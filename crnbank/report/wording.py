@@ -9,6 +9,10 @@ from crnbank.model.results.status import SizeStatus
 from crnbank.model.results.summary import Summary
 
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
+_CAP_CAVEATS = {
+    False: CAP_CAVEAT,
+    True: "A network that can pass the spec's cap is left out, so this holds only within the cap.",
+}
 
 
 def probability(value: float | None, error: float | None = None) -> str:
@@ -81,29 +85,58 @@ def coverage(size: SizeStatus) -> str:
 
 def search_outcome(summary: Summary) -> list[str]:
     """Only a complete search may speak of "all" or "none"."""
-    bounds = f"N ≤ {summary.N}, M ≤ {summary.M}, K ≤ {summary.K}"
+    steps = "any K" if summary.K is None else f"K ≤ {summary.K}"
+    bounds = f"N ≤ {summary.N}, M ≤ {summary.M}, {steps}"
+    found = plural(summary.found, "network")
+    if summary.always_right:
+        found += f" that {'is' if summary.found == 1 else 'are'} always right on the listed cases,"
     counts = f"{summary.new:,} new, {summary.tuned:,} tuned"
     if not summary.complete:
         why = {"limit": "stopped at --limit", "timeout": "stopped at --timeout"}.get(
             summary.stopped or "", "some candidates could not be decided"
         )
         return [
-            f"{summary.spec}: {plural(summary.found, 'network')} so far with {bounds} ({counts}).",
+            f"{summary.spec}: {found} so far with {bounds} ({counts}).",
             f"The search is not finished ({why}), so there may be more. "
             "`crnbank resume` carries on.",
+            *_always_right_finds(summary),
         ]
     if summary.found:
         lines = [
-            f"{summary.spec}: {plural(summary.found, 'network')} with {bounds} ({counts}). "
-            "The search is complete."
+            f"{summary.spec}: {found} with {bounds} ({counts}). The search is complete.",
+            *_always_right_finds(summary),
+        ]
+    elif summary.always_right:
+        lines = [
+            f"{summary.spec}: the search is complete, which is a proof that no network exists "
+            f"that is always right on the listed cases with {bounds}."
         ]
     else:
         lines = [
             f"{summary.spec}: the search is complete, which is a proof "
             f"that no network exists with {bounds}."
         ]
-    if summary.any_K:
+    if summary.any_K and summary.K is not None:
         lines.append("No larger K can add a network of these sizes.")
     elif summary.next_K is not None:
         lines.append(f"K = {summary.next_K} admits more: `crnbank extend --K {summary.next_K}`.")
-    return lines + [CAP_CAVEAT] * summary.depends_on_cap
+    return lines + [_CAP_CAVEATS[summary.always_right]] * summary.depends_on_cap
+
+
+def _always_right_finds(summary: Summary) -> list[str]:
+    if not summary.always_right or not summary.found:
+        return []
+    sizes = ", or ".join(
+        f"{one.num_species} species and {plural(one.num_reactions, 'reaction')} "
+        f"({plural(one.found, 'network')})"
+        for one in summary.smallest
+    )
+    smallest = f"Smallest so far: {sizes}."
+    if summary.complete:
+        smallest = (
+            f"Smallest: {sizes}. None smaller exists in the spec's class within these bounds."
+        )
+    verdicts = summary.verdicts or {}
+    counts = {**verdicts, "not tried": summary.found - sum(verdicts.values())}
+    told = ", ".join(f"{number:,} {verdict}" for verdict, number in counts.items() if number)
+    return [smallest, f"For every input: {told}."]

@@ -4,22 +4,28 @@ import importlib
 import math
 from typing import Literal, cast
 
-from crnbank.model.errors import InputError
+from crnbank.model.errors import InputError, LimitError
 from crnbank.model.limits import Limits
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Problem, Rules, Size
 from crnbank.synthesis.engine import Engine
 
 EngineName = Literal["sweep", "smt"]
+EngineModule = Literal["sweep.engine", "smt.engine", "always_right.sweep", "always_right.smt"]
+GROW = "`crnbank grow` searches such a class locally, without listing it"
 
 _MOST_CANDIDATES_TO_SWEEP = 10**14
 _MOST_STATES_IN_SMALLEST_CASE = 5_000
 _MOST_STATES_IN_LARGEST_CASE = 300_000
 
 
-def load(name: EngineName) -> Engine:
+def module_of(name: EngineName, always_right: bool) -> EngineModule:
+    return cast(EngineModule, f"always_right.{name}" if always_right else f"{name}.engine")
+
+
+def load(module: EngineModule) -> Engine:
     """Imported on demand, as numba and Z3 are slow to load."""
-    return cast(Engine, importlib.import_module(f"crnbank.synthesis.{name}.engine"))
+    return cast(Engine, importlib.import_module(f"crnbank.synthesis.{module}"))
 
 
 def candidates_by_size(rules: Rules, bounds: Size, limits: Limits) -> dict[Size, int]:
@@ -39,7 +45,8 @@ def candidates_by_size(rules: Rules, bounds: Size, limits: Limits) -> dict[Size,
             counts[Size(species, reactions)] = count = math.comb(
                 pool - required, reactions - required
             )
-            limits.check("max_candidates", count, subject)
+            if count > limits.max_candidates:
+                raise LimitError(f"{limits.error('max_candidates', subject)}, and {GROW}")
     return dict(sorted(counts.items(), key=lambda item: item[0][::-1]))
 
 
@@ -59,8 +66,12 @@ def state_bound(rules: Rules, path: PathPredicate, num_species: int) -> int:
     return states * (len(path.through) + 1)
 
 
-def choose(problem: Problem, candidates: dict[Size, int]) -> tuple[EngineName, str]:
+def choose(
+    problem: Problem, candidates: dict[Size, int], always_right: bool = False
+) -> tuple[EngineName, str]:
     """The engine that `auto` picks, and why."""
+    if always_right:
+        return "sweep", "it skips whole families of networks that can go wrong"
     if sum(candidates.values()) > _MOST_CANDIDATES_TO_SWEEP:
         return "smt", "there are too many candidates to sweep"
     species = max(size.species for size in candidates)

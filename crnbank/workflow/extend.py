@@ -20,9 +20,11 @@ def extend(context: Context, source: SpecLike | None, options: Given) -> Summary
         run, latest = searches[0]
         settings = latest.given(options, context.limits)
         for name in "NMK":
-            if (wanted := getattr(settings, name)) < (before := getattr(latest, name)):
+            wanted, before = getattr(settings, name), getattr(latest, name)
+            if options.get(name) is not None and (before is None or wanted < before):
                 raise InputError(
-                    f"extend only raises bounds, but {name} is {before} already; "
+                    f"extend only raises bounds, but {name} is "
+                    f"{'unbounded' if before is None else before} already; "
                     f"`crnbank search` or `crnbank rank` answer --{name} {wanted} "
                     "from the catalogue"
                 )

@@ -43,6 +43,7 @@ class TuningOptions(ScoringOptions, WorkerOptions, total=False):
 
 
 class SearchOptions(BoundOptions, TuningOptions, total=False):
+    always_right: bool | None
     engine: EngineChoice | None
     tune: bool | None
     limit: int | None

@@ -14,7 +14,7 @@ from crnbank.workflow.run.settings import Settings
 def search(context: Context, source: SpecLike, options: Given) -> Summary:
     # Searching a built-in by name gives the name back to it.
     spec = spec_from(source, context.limits) or spec_of(context, source)
-    defaults = Settings(task="search", N=len(spec.rules.species) + 1, M=3, K=5)
+    defaults = Settings(task="search", N=len(spec.rules.species) + 1, M=3)
     plan = Plan.of(spec, defaults.given(options, context.limits))
     if hopeless := [case for case in spec.cases if case.path.is_hopeless]:
         context.reporter.note(f"Check the spec: no run can meet the case {hopeless[0].label}.")

@@ -75,15 +75,27 @@ class SpecResults:
     def entries(self) -> Entries:
         return Entries(self.store, self.row.problem_id)
 
-    def coverage(self, size: Size) -> Coverage:
-        return Coverage(self.store, self.row.problem_id, size)
+    @property
+    def always_right_entries(self) -> Entries:
+        return Entries(self.store, self.row.problem_id, always_right=True)
+
+    def coverage(self, size: Size, always_right: bool = False) -> Coverage:
+        return Coverage(self.store, self.row.problem_id, size, always_right)
+
+    def counts(self, size: Size, steps: int, always_right: bool) -> tuple[int, int, int]:
+        """How many networks of a size are found within `steps`, are scored, and cannot be."""
+        if not always_right:
+            return self.scores.counts(size, steps)
+        entries = self.always_right_entries
+        return entries.count(size, steps), *entries.scored(size, steps, self.scores.scoring_id)
 
     def sizes_within(self, N: int, M: int) -> list[Size]:
         return list(candidates_by_size(self.rules, Size(N, M), WIDEST_LIMITS))
 
-    def complete_steps(self, sizes: Iterable[Size]) -> float:
+    def complete_steps(self, sizes: Iterable[Size], always_right: bool = False) -> float:
         """The K up to which these sizes are completely covered."""
-        return min((self.coverage(size).complete() for size in sizes), default=math.inf)
+        covered = (self.coverage(size, always_right).complete() for size in sizes)
+        return min(covered, default=math.inf)
 
     def ranking(self, within: Bounds | None = None) -> Ranking:
         within = within or Bounds()

@@ -39,5 +39,8 @@ class RunRecord:
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
+    """`always_right` is as `sizes`, for always-right searches and the networks that they seek."""
+
     sizes: list[SizeStatus]
+    always_right: list[SizeStatus]
     runs: list[RunRecord]

@@ -10,6 +10,15 @@ Stop = Literal["limit", "timeout", "undecided"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Smallest:
+    """A size that has networks, while no size within it is known to."""
+
+    num_species: int
+    num_reactions: int
+    found: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Summary:
     """The outcome of a run.
 
@@ -19,6 +28,9 @@ class Summary:
     `next_K` is the least larger K known to add a network. `untuned` networks await tuning, and
     `unscored` ones passed a limit. `previous_top` is the scored networks that led before.
     `folded_top` is `top` without mirror images and padded networks.
+
+    With `always_right`, only networks that are always right on the listed cases count, a K of None
+    is any K, and `verdicts` says how many are proved, open and refuted for every input.
     """
 
     task: Task
@@ -26,7 +38,10 @@ class Summary:
     N: int | None
     M: int | None
     K: int | None
+    always_right: bool
     found: int
+    smallest: list[Smallest]
+    verdicts: dict[str, int] | None
     new: int
     tuned: int
     analysed: int

@@ -83,7 +83,9 @@ def branch(
             fewest_used = helpers - (last - level) * options.most_new_helpers
             size = ZERO
             for bit in range(len(options.bit_at) - 1):
-                for one in range(options.bit_at[bit], options.bit_at[bit + 1] * (wanted >> bit & 1)):
+                for one in range(
+                    options.bit_at[bit], options.bit_at[bit + 1] * (wanted >> bit & 1)
+                ):
                     branches[level, size] = one
                     size += (
                         (banned[one] == _FREE)
@@ -115,6 +117,7 @@ def branch(
 
         taken, size = levels[level, _TAKEN], levels[level, _BRANCHES]
         if taken:
+            banned[branches[level, taken - 1]] = _FREE
             _ban(options, banned, left, used, branches[level, taken - 1], level, _FREE + ZERO)
         if taken == size:
             for one in range(size):
@@ -129,6 +132,7 @@ def branch(
         if first >= start or (level + 1 < last and first + span > start):
             chosen = levels[level, _CHOSEN] = branches[level, taken]
             _put(network, length, options.reactions, chosen)
+            banned[chosen] = level
             level += 1
             levels[level, _FIRST], levels[level, _SPAN] = first, span
             levels[level, _USED] = max(used, options.uses[chosen])

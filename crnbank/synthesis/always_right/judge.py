@@ -21,7 +21,6 @@ from crnbank.synthesis.engine import Verdict
 from crnbank.synthesis.explicit import verdict as explicit
 
 NOT_ALWAYS_RIGHT = Verdict("never", 0, 0)
-OPEN = Verdict("undecided", 0, 0)
 
 _MOST_UNLISTED = 2
 # Z3 cannot show that a network is always right, so it gets only a glance at whether it satisfies.

@@ -19,7 +19,8 @@ _WORD, _WIDEST_FIELD = 63, 31
 
 
 class Cases(NamedTuple):
-    """As `Paths`, with packed `starts`. A path has none if its states do not fit in a word.
+    """As `Paths`, with packed `starts`. A path has none if its states do not fit in a word,
+    and −1 if one is above the cap.
 
     A count has passed its limit if adding `headroom` sets one of the `tops`. If that limit is the
     cap, the run is lost; otherwise it cannot be followed. `may_grow` says that there is a cap and
@@ -48,7 +49,7 @@ class Packing:
         bits = max(1, min(_WIDEST_FIELD, _WORD // fields))
         self._ones = {name: 1 << (bits * at) for at, name in enumerate(species[:_WORD])}
         ones, most = sum(self._ones.values()), (1 << (bits - 1)) - 1
-        self._fits = largest_side <= most
+        self._fits = max(1, largest_side) <= most
 
         # Not the user's limit on states: the numbering of units rests on what is found here.
         paths, rules = encode(problem, DEFAULT_LIMITS.max_states), problem.rules
@@ -57,7 +58,8 @@ class Packing:
         for index, path in enumerate(problem.paths):
             rows = paths.starts[paths.start_at[index] : paths.start_at[index + 1]]
             fits = self._fits and rows.max(initial=0) <= limit and len(path.through) <= most
-            starts.append((rows << bits * np.arange(rows.shape[1])).sum(axis=1) if fits else [])
+            packed = (rows << bits * np.arange(rows.shape[1])).sum(axis=1) if fits else []
+            starts.append([-1] if rows.max(initial=0) > paths.cap else packed)
         self.cases = Cases(
             paths.code,
             paths.entries,

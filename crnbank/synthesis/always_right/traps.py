@@ -62,7 +62,7 @@ def examine(
 
     Once it has a trap, it looks for more only until it has visited `patience` states.
     """
-    slots, nodes, traps, counts, tally = memory
+    slots, nodes, _, counts, tally = memory
     tops, species = cases.tops, (1 << cases.bits * cases.width) - 1
     enough, unknown = tally[WORK] + patience, 0
     tally[TRAPS] = 0
@@ -83,7 +83,11 @@ def examine(
                 while position < length and not covers(state, network[position, NEED], tops):
                     position += 1
                 if position == length:
-                    low, leaks, parent = nodes[node, _LOW], nodes[node, _LEAKS], nodes[node, _PARENT]
+                    low, leaks, parent = (
+                        nodes[node, _LOW],
+                        nodes[node, _LEAKS],
+                        nodes[node, _PARENT],
+                    )
                     if low == node:
                         if not leaks:
                             _note_if_trap(cases, memory, path, node, size, network, length, sides)
@@ -103,10 +107,10 @@ def examine(
                         return LOST
                     followed = False
                     break
-            if guarded:
+            if guarded and state >= 0:
                 state = _arrive(cases, counts, first, last, state)
-                if state < 0:
-                    return LOST
+            if state < 0:
+                return LOST
 
             slot = (state * 0x2545F4914F6CDD1D >> 64 - _SLOT_BITS) & len(slots) - 1
             while slots[slot] >= clock and nodes[slots[slot] - clock, _STATE] != state:

@@ -13,7 +13,7 @@ from crnbank.model.predicates.normal_form import TRUE
 from crnbank.model.problem import Problem, Size
 from crnbank.states.graph import explore
 from crnbank.synthesis.decide import decide
-from crnbank.synthesis.engine import Find, Progress, Shard
+from crnbank.synthesis.engine import Find, Progress, Shard, Verdict
 from crnbank.synthesis.explicit import verdict as explicit
 from crnbank.synthesis.smt.cases import Cases
 from crnbank.synthesis.smt.choice import Choice, prefix_length
@@ -27,9 +27,9 @@ _PATIENCE = 10.0
 _LONGEST_HELD = 1.0
 _IDLE_SEARCHES = 4
 
-_Key = tuple[Problem, Size, int, Limits]
+_Key = tuple[type["Proposals"], Problem, Size, int, Limits]
 # A search leaves this cache while it runs, so no two threads ever share its Z3 context.
-_idle: OrderedDict[tuple[_Key, int], "_Search"] = OrderedDict()
+_idle: OrderedDict[tuple[_Key, int], "Proposals"] = OrderedDict()
 _idle_lock = threading.Lock()
 
 
@@ -41,15 +41,16 @@ def units(problem: Problem, size: Size) -> int:
     return math.comb(pool, prefix_length(pool, size)) if pool >= size.reactions else 0
 
 
-def search(shard: Shard) -> Progress:
+def search(shard: Shard, kind: type["Proposals"] | None = None) -> Progress:
     deadline = time.monotonic() + shard.seconds
     if shard.start >= shard.stop:
         return Progress(shard.start, (), exhaustive=True)
-    key, blocked = (shard.problem, shard.size, shard.steps, shard.limits), set(shard.blocked)
+    key = (kind or Proposals, shard.problem, shard.size, shard.steps, shard.limits)
+    blocked = set(shard.blocked)
     with _idle_lock:
         slot = next((s for s, idle in _idle.items() if s[0] == key and idle.suits(blocked)), None)
         running = None if slot is None else _idle.pop(slot)
-    running = running or _Search(*key)
+    running = running or key[0](*key[1:])
     running.block(blocked)
     progress = running.advance(shard, blocked, deadline)
     if progress.stuck is None:
@@ -66,7 +67,7 @@ def warm_up() -> None:
     explore((), ("A",), [{"A": 1}], DEFAULT_LIMITS).where(TRUE)
 
 
-class _Search:
+class Proposals:
     """A solver, and the finds that it has excluded, so that any call can be answered again."""
 
     def __init__(self, problem: Problem, size: Size, steps: int, limits: Limits) -> None:
@@ -118,19 +119,22 @@ class _Search:
 
     def _judge(self, reactions: Reactions, unit: int, seconds: float) -> None:
         """Record and exclude a candidate, or raise Timeout to meet it again with more time."""
-        if canonical_reactions(reactions, self._problem.rules.species) == reactions:
-            deadline = time.monotonic() + seconds
-            status, steps, path = decide(
-                self._problem, reactions, self._steps, self._limits, seconds
-            )
-            if status == "never" or steps > self._steps:
-                self._needs_more_steps |= status != "never"
-                self._cases.note_failure(path)
-            elif status == "undecided" and seconds < _PATIENCE and time.monotonic() >= deadline:
-                raise Timeout
-            else:
-                text = reactions_text(reactions)
-                self._finds[unit].append(Find(text, steps, exact=status == "satisfies"))
-                self._found.add(text)
-                self._cases.note_find()
+        is_canonical = canonical_reactions(reactions, self._problem.rules.species) == reactions
+        if is_canonical and (verdict := self._accepted(reactions, seconds)):
+            text = reactions_text(reactions)
+            self._finds[unit].append(Find(text, verdict.steps, verdict.status == "satisfies"))
+            self._found.add(text)
         self._choice.require_different_from(reactions)
+
+    def _accepted(self, reactions: Reactions, seconds: float) -> Verdict | None:
+        """The verdict, unless it rules the candidate out."""
+        deadline = time.monotonic() + seconds
+        verdict = decide(self._problem, reactions, self._steps, self._limits, seconds)
+        if verdict.status == "never" or verdict.steps > self._steps:
+            self._needs_more_steps |= verdict.status != "never"
+            self._cases.note_failure(verdict.path)
+            return None
+        if verdict.status == "undecided" and seconds < _PATIENCE and time.monotonic() >= deadline:
+            raise Timeout
+        self._cases.note_find()
+        return verdict

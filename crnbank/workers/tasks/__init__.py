@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
-from crnbank.synthesis.choice import EngineName
+from crnbank.synthesis.choice import EngineModule
 
-Kernels = EngineName | Literal["scoring"]
+Kernels = EngineModule | Literal["scoring"]
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,16 @@
 from crnbank.model.limits import Limits
 from crnbank.model.network import parse_reactions
 from crnbank.model.problem import Problem, Size
-from crnbank.synthesis.choice import EngineName, load
+from crnbank.synthesis.choice import EngineModule, load
 from crnbank.synthesis.decide import decide
 from crnbank.synthesis.engine import Progress, Shard, Verdict
 
 
-def layout(engine: EngineName, problem: Problem, size: Size) -> tuple[str, int]:
+def layout(engine: EngineModule, problem: Problem, size: Size) -> tuple[str, int]:
     return load(engine).LAYOUT, load(engine).units(problem, size)
 
 
-def search(engine: EngineName, shard: Shard) -> Progress:
+def search(engine: EngineModule, shard: Shard) -> Progress:
     return load(engine).search(shard)
 
 

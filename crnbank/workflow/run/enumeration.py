@@ -3,23 +3,29 @@
 import math
 
 from crnbank.catalogue import specs
-from crnbank.catalogue.coverage import Coverage
+from crnbank.catalogue.coverage import Coverage, prepare_always_right
 from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.model.problem import Size
-from crnbank.synthesis.choice import EngineName, choose
+from crnbank.model.reporter import plural
+from crnbank.synthesis.choice import GROW, EngineName, choose, module_of
 from crnbank.synthesis.engine import Find, Verdict
 from crnbank.workers.farm import Work
 from crnbank.workers.tasks import Task
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.shards import Pass, enter
 
+# Candidates beyond which a plain search, and an always-right one, seldom ends within hours.
+_OUT_OF_REACH = {False: 10**11, True: 10**15}
+
 
 def enumerate_networks(job: Job) -> None:
-    candidates, steps = job.plan.sizes, job.settings.K or 0
-    coverages = [job.results.coverage(size) for size in candidates]
+    candidates, steps, always_right = job.plan.sizes, job.settings.steps, job.settings.always_right
+    if always_right:
+        prepare_always_right(job.results.store, job.results.row.problem_id)
+    coverages = [job.results.coverage(size, always_right) for size in candidates]
     for coverage in coverages:
         if coverage.listed() < steps:
-            _inherit(job, coverage, steps)
+            (_sift if always_right else _inherit)(job, coverage, steps)
         _promote(job, coverage, steps)
     unlisted = {one.size: candidates[one.size] for one in coverages if one.listed() < steps}
     if unlisted and not job.at_limit:
@@ -38,27 +44,57 @@ def _inherit(job: Job, coverage: Coverage, steps: int) -> None:
             inherited = fewer.as_candidates()
             known = job.results.entries.satisfying_among([text for text, _, _ in inherited])
             coverage.add_candidates(one for one in inherited if one[0] not in known)
-            coverage.mark_listed(
-                int(min(listed, ANY_STEPS)), listed == math.inf, "fewer cases", job.run.id
-            )
-            job.run.commit()
+            _mark_listed(job, coverage, listed, "fewer cases")
             return
+
+
+def _sift(job: Job, coverage: Coverage, steps: int) -> None:
+    """Look for always-right networks among the entries, and in any list that must hold them all.
+
+    That is a plain search of this problem, or either kind of search of one with fewer cases.
+    """
+    store, size, entries = job.results.store, coverage.size, job.results.entries
+    lists = (
+        Coverage(store, problem_id, size, always_right)
+        for always_right in (True, False)
+        for problem_id in (coverage.problem_id, *specs.with_fewer_cases(store, coverage.problem_id))
+    )
+    source = next((one for one in lists if one.listed() >= steps), None)
+    texts = set(entries.judged(size, None))
+    if source is not None:
+        texts.update(text for text, _, _ in source.as_candidates())
+        texts.difference_update(entries.judged(size, True), entries.judged(size, False))
+    _check(
+        job, coverage, sorted(texts.difference(one[0] for one in coverage.candidates(ANY_STEPS)))
+    )
+    if source is not None:
+        is_own = source.problem_id == coverage.problem_id
+        _mark_listed(job, coverage, source.listed(), "plain search" if is_own else "fewer cases")
+
+
+def _mark_listed(job: Job, coverage: Coverage, listed: float, source: str) -> None:
+    coverage.mark_listed(int(min(listed, ANY_STEPS)), listed == math.inf, source, job.run.id)
+    job.run.commit()
 
 
 def _list(job: Job, unlisted: dict[Size, int], steps: int) -> None:
     engine: EngineName
+    always_right = job.settings.always_right
     if job.settings.engine == "auto":
-        engine, reason = choose(job.spec.problem, unlisted)
+        engine, reason = choose(job.spec.problem, unlisted, always_right)
         job.reporter.note(f"Engine: {engine}, because {reason}.")
     else:
         engine = job.settings.engine
     job.engine = engine
     total = sum(unlisted.values())
     job.reporter.note(f"Searching {total:,} candidate networks with {engine}.")
-    job.farm.load_kernels(engine, *(("scoring",) if job.settings.tune else ()))
+    if total > _OUT_OF_REACH[always_right] and job.settings.limit is None:
+        job.reporter.note(f"So many may be out of reach: {GROW}.")
+    module = module_of(engine, always_right)
+    job.farm.load_kernels(module, *(("scoring",) if job.settings.tune else ()))
     done = 0
     for size, candidates in unlisted.items():
-        for share in Pass(job, job.results.coverage(size), engine, steps).run():
+        for share in Pass(job, job.results.coverage(size, always_right), engine, steps).run():
             job.reporter.progress("Searching", done + share * candidates, total)
         if job.at_limit:
             return
@@ -67,23 +103,34 @@ def _list(job: Job, unlisted: dict[Size, int], steps: int) -> None:
 
 
 def _decide(job: Job, coverage: Coverage, steps: int) -> None:
-    texts = [text for text, _, exact in coverage.candidates(steps) if not exact]
+    _check(job, coverage, [text for text, _, exact in coverage.candidates(steps) if not exact])
+    _promote(job, coverage, steps)
+
+
+def _check(job: Job, coverage: Coverage, texts: list[str]) -> None:
+    """Afterwards those that are not ruled out are candidates, and the others are not."""
     if not texts:
         return
 
     def finish(text: str, verdict: Verdict) -> bool:
         if verdict.status == "never":
             coverage.drop_candidates([text])
+            if coverage.always_right:
+                coverage.entries.mark([text], False)
         else:
-            # Entered below in one order, whichever worker finishes first.
+            # Entered later in one order, whichever worker finishes first.
             coverage.add_candidates([(text, verdict.steps, verdict.status == "satisfies")])
         return True
 
     species, reactions = coverage.size
-    activity = f"Checking {len(texts):,} candidates of size ({species}, {reactions})"
-    common = (job.spec.problem, steps, job.settings.limits)
-    job.farm.run(Work(activity, "smt", Task("synthesis.verdict"), common, str, finish), texts)
-    _promote(job, coverage, steps)
+    activity = f"Checking {plural(len(texts), 'candidate')} of size ({species}, {reactions})"
+    problem, limits = job.spec.problem, job.settings.limits
+    if coverage.always_right:
+        task, common = Task("always_right.verdict"), (problem, limits)
+        job.farm.run(Work(activity, "always_right.sweep", task, common, str, finish), texts)
+    else:
+        task, arguments = Task("synthesis.verdict"), (problem, job.settings.steps, limits)
+        job.farm.run(Work(activity, "smt.engine", task, arguments, str, finish), texts)
 
 
 def _promote(job: Job, coverage: Coverage, steps: int) -> None:

@@ -15,16 +15,17 @@ from crnbank.workers.pool import OutOfTime, pool_for
 from crnbank.workflow.context import Context
 from crnbank.workflow.run.analysis import analyse_networks
 from crnbank.workflow.run.enumeration import enumerate_networks
+from crnbank.workflow.run.finds import work_on_finds
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
-from crnbank.workflow.run.summary import TOP, has_open_work, summarise
+from crnbank.workflow.run.summary import has_open_work, summarise, top_of
 from crnbank.workflow.run.tuning import tune_networks
 from crnbank.workflow.stored import SpecResults
 
 
 def execute(context: Context, store: Store, command: str, row: SpecRow, plan: Plan) -> Summary:
     with started(context, store, command, row, plan) as job:
-        top = job.results.ranking(plan.settings).top(TOP)
+        top = top_of(job.results, plan.settings)
         previous = [row.network_id for row in top if row.value is not None]
         try:
             do_missing_work(job)
@@ -37,6 +38,9 @@ def do_missing_work(job: Job) -> None:
     settings = job.settings
     if settings.task == "search":
         enumerate_networks(job)
+    if settings.always_right:
+        work_on_finds(job)
+        return
     if settings.tunes:
         tune_networks(job)
     if settings.analyses:

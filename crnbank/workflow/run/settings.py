@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Self, get_args
 
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.results.summary import Task
 from crnbank.tuning.stages import Method, Stage, plan
@@ -11,6 +12,7 @@ from crnbank.workflow.options import Given, Selection, Workers, one_of, whole
 
 # These belong to one invocation: `resume` and `extend` do not take them over.
 _FLEETING = ("limit", "timeout", "jobs", "scheduler")
+_DEFAULT_STEPS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +21,7 @@ class Settings(Selection, Workers):
 
     task: Task
     engine: EngineChoice = one_of(get_args(EngineChoice), "auto")
+    always_right: bool = False
     limit: int | None = whole(0)
     tune: bool = True
     seed: int = whole(0, 0)
@@ -39,7 +42,12 @@ class Settings(Selection, Workers):
             for name, value in asdict(limits).items()
             if value != getattr(DEFAULT_LIMITS, name)
         }
-        return replace(super().given(options), limits=replace(self.limits, **raised))
+        settings = replace(super().given(options), limits=replace(self.limits, **raised))
+        if settings.task != "search":
+            return replace(settings, always_right=False)
+        if settings.K is None and not settings.always_right:
+            return replace(settings, K=_DEFAULT_STEPS)
+        return replace(settings, always_right=bool(settings.always_right))
 
     @classmethod
     def inherited(cls, recorded: Given) -> Self:
@@ -47,6 +55,11 @@ class Settings(Selection, Workers):
             name: value for name, value in recorded.items() if name not in (*_FLEETING, "limits")
         }
         return cls(task="search").given(kept, Limits(**recorded["limits"]))
+
+    @property
+    def steps(self) -> int:
+        """Without a K, any will do."""
+        return ANY_STEPS if self.K is None else min(self.K, ANY_STEPS)
 
     @property
     def tunes(self) -> bool:

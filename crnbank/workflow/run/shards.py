@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from crnbank.catalogue.coverage import Coverage
+from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.model.errors import InputError
-from crnbank.synthesis.choice import EngineName, state_bound
+from crnbank.synthesis.choice import EngineName, module_of, state_bound
 from crnbank.synthesis.engine import Find, Progress, Shard
 from crnbank.workers.farm import SLICE
 from crnbank.workers.tasks import Task
@@ -18,11 +19,19 @@ _MOST_UNITS = 2**62
 def enter(job: Job, coverage: Coverage, finds: Sequence[Find], steps: int) -> None:
     """Store finds. Those beyond K or --limit, and undecided ones, wait as candidates."""
     entries = job.results.entries
+    if coverage.always_right:
+        # What a plain search has entered needs only its mark.
+        entries.mark([find.reactions for find in finds if find.exact], True)
+        entries = coverage.entries
     known = entries.satisfying_among([find.reactions for find in finds])
     fresh = [find for find in finds if find.reactions not in known]
     room = None if job.settings.limit is None else job.settings.limit - job.new
     satisfying = dict([find[:2] for find in fresh if find.exact and find.steps <= steps][:room])
     entries.add_satisfying(coverage.size, satisfying, job.run)
+    if coverage.always_right:
+        entries.mark(list(satisfying), True)
+        coverage.drop_candidates(list(known))
+        job.results.coverage(coverage.size).drop_candidates(list(satisfying))
     coverage.drop_candidates(list(satisfying))
     coverage.add_candidates(find for find in fresh if find.reactions not in satisfying)
     job.new += len(satisfying)
@@ -35,9 +44,9 @@ class Pass:
 
     def __init__(self, job: Job, coverage: Coverage, engine: EngineName, steps: int) -> None:
         self._job, self._coverage, self._engine, self._steps = job, coverage, engine, steps
-        self._in_order = engine == "sweep"
+        self._in_order, self._module = engine == "sweep", module_of(engine, coverage.always_right)
         ((self._layout, self._units),) = job.pool.each(
-            Task("synthesis.layout"), [(engine, job.spec.problem, coverage.size)]
+            Task("synthesis.layout"), [(self._module, job.spec.problem, coverage.size)]
         )
         if self._units > _MOST_UNITS:
             raise InputError(f"{self._units:,} candidates are too many to sweep; use --engine smt")
@@ -45,7 +54,8 @@ class Pass:
         self._left = sum(stop - start for start, stop in self._open)
         self._running: set[int] = set()
         self._held: list[tuple[int, Progress]] = []
-        self._length = 1
+        # Most units of the always-right sweep are empty.
+        self._length = 1 + self._units // 1000 * (self._in_order and coverage.always_right)
         self._patience: dict[int, float] = {}
 
     def run(self) -> Iterator[float]:
@@ -95,14 +105,15 @@ class Pass:
             shard = Shard(
                 job.spec.problem, size, self._steps, start, end, self._blocked(), seconds, limits
             )
-            job.pool.submit(range(start, end), Task("synthesis.search"), self._engine, shard)
+            job.pool.submit(range(start, end), Task("synthesis.search"), self._module, shard)
             self._running.add(start)
 
     def _blocked(self) -> tuple[str, ...]:
         if self._in_order:
             return ()
-        waiting = (text for text, _, _ in self._coverage.candidates(self._steps))
-        return (*self._job.results.entries.blocking_clauses(self._coverage.size), *waiting)
+        coverage = self._coverage
+        waiting = coverage.candidates(ANY_STEPS if coverage.always_right else self._steps)
+        return (*coverage.entries.blocking_clauses(coverage.size), *(one[0] for one in waiting))
 
     def _take_back(self, span: range, progress: Progress, seconds: float) -> None:
         self._running.remove(span.start)

@@ -1,12 +1,17 @@
 """What a run has come to, read back from the catalogue rather than from its own counters."""
 
 import math
+from collections import Counter
 
-from crnbank.model.results.summary import Stop, Summary
+from crnbank.model.problem import Size
+from crnbank.model.results.ranking import Ranked
+from crnbank.model.results.summary import Smallest, Stop, Summary
 from crnbank.workflow.folding import Folding
 from crnbank.workflow.run.analysis import unanalysed
+from crnbank.workflow.run.finds import finds_need_work
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.tuning import pending
 from crnbank.workflow.stored import SpecResults
 
@@ -15,39 +20,50 @@ TOP = 10
 
 def has_open_work(results: SpecResults, plan: Plan) -> bool:
     settings = plan.settings
-    if results.complete_steps(plan.sizes) < (settings.K or 0):
+    if results.complete_steps(plan.sizes, settings.always_right) < settings.steps:
         return True
+    if settings.always_right:
+        return finds_need_work(results, plan)
     if settings.tunes and any(pending(results, settings, stage) for stage in settings.stages):
         return True
     return settings.analyses and bool(unanalysed(results, settings))
 
 
+def top_of(results: SpecResults, settings: Settings) -> list[Ranked]:
+    ranking = results.ranking(settings)
+    return ranking.always_right(TOP) if settings.always_right else ranking.top(TOP)
+
+
 def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
     results, settings = job.results, job.settings
     ranking = results.ranking(settings)
-    is_search = settings.task == "search"
-    covered = results.complete_steps(job.plan.sizes) if is_search else -1
+    is_search, always_right = settings.task == "search", settings.always_right
+    covered = results.complete_steps(job.plan.sizes, always_right) if is_search else -1
     complete = covered >= ranking.steps
     stopped: Stop | None = "timeout" if timed_out else None
     if is_search and not complete and not timed_out:
         stopped = "limit" if job.at_limit else "undecided"
     sizes = job.plan.sizes if is_search else ranking.sizes
-    later = [results.coverage(size).next_steps(ranking.steps) for size in sizes]
-    counts = [results.scores.counts(size, ranking.steps) for size in ranking.sizes]
-    found, scored, unscored = (sum(row[at] for row in counts) for at in range(3))
+    later = [results.coverage(size, always_right).next_steps(ranking.steps) for size in sizes]
+    counts = {size: results.counts(size, ranking.steps, always_right) for size in ranking.sizes}
+    found, scored, unscored = (sum(row[at] for row in counts.values()) for at in range(3))
+    entries = results.always_right_entries if always_right else results.entries
+    top = top_of(results, settings)
     return Summary(
         task=settings.task,
         spec=results.row.name,
         N=settings.N,
         M=settings.M,
         K=settings.K,
+        always_right=always_right,
         found=found,
+        smallest=_smallest({size: row[0] for size, row in counts.items() if row[0]}),
+        verdicts=_verdicts(job) if always_right else None,
         new=job.new,
         tuned=len(job.tuned),
         analysed=job.analysed,
         complete=complete,
-        any_K=covered == math.inf
-        and found == sum(results.entries.count(size) for size in ranking.sizes),
+        any_K=covered == math.inf and found == sum(entries.count(size) for size in ranking.sizes),
         next_K=min(filter(None, later), default=None),
         depends_on_cap=job.spec.problem.cap_matters,
         untuned=found - scored - unscored,
@@ -56,8 +72,29 @@ def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
         stopped=stopped,
         seconds=job.run.seconds,
         run_id=job.run.id,
-        top=ranking.top(TOP),
-        folded_top=Folding(results, ranking).top(TOP, "score"),
-        best_new=ranking.found_by(job.run.id, TOP) if 0 < job.new < found else [],
+        top=top,
+        folded_top=top if always_right else Folding(results, ranking).top(TOP, "score"),
+        best_new=ranking.found_by(job.run.id, TOP)
+        if 0 < job.new < found and not always_right
+        else [],
         previous_top=previous_top,
     )
+
+
+def _smallest(found: dict[Size, int]) -> list[Smallest]:
+    def beats(one: Size, other: Size) -> bool:
+        return one != other and one.species <= other.species and one.reactions <= other.reactions
+
+    return [
+        Smallest(num_species=size.species, num_reactions=size.reactions, found=number)
+        for size, number in found.items()
+        if not any(beats(other, size) for other in found)
+    ]
+
+
+def _verdicts(job: Job) -> dict[str, int]:
+    entries, digest = job.results.always_right_entries, job.results.row.formulas_digest
+    counts = Counter(proved=0, open=0, refuted=0)
+    for size in job.plan.sizes:
+        counts.update(entries.verdicts(size, job.settings.steps, digest))
+    return dict(counts)

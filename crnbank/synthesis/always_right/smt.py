@@ -1,0 +1,43 @@
+"""Z3 proposes networks, and learns from each that is not always right why it is not."""
+
+from crnbank.model.limits import DEFAULT_LIMITS, Limits
+from crnbank.model.network import Reactions, parse_reactions
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.normal_form import count_is
+from crnbank.model.problem import Problem, Rules, Size
+from crnbank.states.components import components_of
+from crnbank.states.graph import explore
+from crnbank.synthesis.always_right.judge import judge
+from crnbank.synthesis.always_right.lessons import Lessons
+from crnbank.synthesis.engine import Progress, Shard, Verdict
+from crnbank.synthesis.smt import engine
+from crnbank.synthesis.smt.engine import LAYOUT, Proposals, units
+
+__all__ = ["LAYOUT", "search", "units", "warm_up"]
+
+
+def search(shard: Shard) -> Progress:
+    return engine.search(shard, _AlwaysRight)
+
+
+def warm_up() -> None:
+    """Compile the kernels, so that workers need only load them."""
+    path = PathPredicate(count_is("A", 1), count_is("A", 0))
+    reactions = parse_reactions("A ->")
+    judge(Problem(Rules(("A",), (), ()), (path,)), reactions, DEFAULT_LIMITS)
+    components_of(explore(reactions, ("A",), [{"A": 1}], DEFAULT_LIMITS))
+
+
+class _AlwaysRight(Proposals):
+    """Nothing that it asserts depends on the steps."""
+
+    def __init__(self, problem: Problem, size: Size, steps: int, limits: Limits) -> None:
+        super().__init__(problem, size, steps, limits)
+        self._lessons = Lessons(self._solver, self._choice, problem)
+
+    def _accepted(self, reactions: Reactions, seconds: float) -> Verdict | None:
+        verdict = judge(self._problem, reactions, self._limits)
+        if verdict.status != "never":
+            return verdict
+        self._lessons.learn(reactions)
+        return None
