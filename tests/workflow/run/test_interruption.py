@@ -247,5 +247,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_catalogue(spec, undisturb
             scheduler.kill()
             _, errors = process.communicate(timeout=120)
         assert process.returncode == 1
+        assert "was lost" in errors
         assert "crnbank resume" in errors
         assert "Traceback" not in errors
