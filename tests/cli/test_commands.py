@@ -156,7 +156,9 @@ def test_check_explains(crnbank):
     text = crnbank("check", "majority", CLASSIC)
     assert "case a = 1, b = 1" in text
     assert re.search("(?s)run that goes right:.*run that goes wrong:", text)
-    assert "always right: every run" in crnbank("check", "minimum", "A + B -> X")
+    assert "always right on the listed cases: every run" in crnbank(
+        "check", "minimum", "A + B -> X"
+    )
     slow = crnbank("check", "division", "A + B -> A + X; A + B -> B + B", "--K", 5, "--json")
     assert (slow["satisfies"], slow["min_steps"]) == (False, 19)
     faults = crnbank("check", "majority", "A + B -> 2A; B + A -> A + A; A -> X", "--json")["faults"]

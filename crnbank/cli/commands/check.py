@@ -30,12 +30,26 @@ def _print_check(result: Check) -> None:
     say(*(f"  {failure}" for failure in result.failures[:_FAILURES_SHOWN]))
     if (more := len(result.failures) - _FAILURES_SHOWN) > 0:
         say(f"  and {plural(more, 'more case')}")
-    if result.always_right:
-        say("It is always right: every run of every case ends right, whatever the rates.")
-    elif result.cases_that_can_fail:
-        say(f"It is not always right: {plural(result.cases_that_can_fail, 'case')} can go wrong.")
+    say(*_always_right(result))
     say(*[CAP_CAVEAT] * result.depends_on_cap)
     for how, run in (("right", result.right_run), ("wrong", result.wrong_run)):
         if run:
             say("")
             print_run(f"Case {result.example_case}, a shortest run that goes {how}:", run)
+
+
+def _always_right(result: Check) -> list[str]:
+    if result.cases_that_can_fail:
+        failing = f"{result.cases_that_can_fail:,} can go wrong"
+        return [f"It is not always right on the listed cases: {failing}."]
+    if not result.always_right:
+        return []
+    verdict = (
+        "It is always right on the listed cases: every run of each ends right, whatever the rates."
+    )
+    if result.validation_cases_that_can_fail:
+        failing = plural(result.validation_cases_that_can_fail, "validation case")
+        example = result.failing_validation_case
+        return [verdict, f"That does not carry over: {failing} can go wrong, such as {example}."]
+    validated = ["So it is on the validation cases."] * (result.validation_cases_that_can_fail == 0)
+    return [verdict, *validated, "`crnbank prove` decides it for every input."]
