@@ -5,6 +5,9 @@ from pathlib import Path
 
 from crnbank.model.errors import CrnbankError, InputError
 
+OLDEST_SQLITE = "3.26"
+
+_UNREADABLE = (sqlite3.SQLITE_IOERR_READ, sqlite3.SQLITE_IOERR_SHORT_READ)
 _KEPT = "All committed work is kept: `crnbank resume` carries on once that is put right"
 
 
@@ -19,6 +22,12 @@ def damaged(path: Path, detail: object) -> InputError:
     )
 
 
+def altered(path: Path, detail: object) -> InputError:
+    return InputError(
+        f"the catalogue {path} was altered by another program ({detail}); it was left untouched"
+    )
+
+
 def unwritable(path: Path, detail: object) -> CrnbankError:
     return CrnbankError(
         f"cannot write to {path} ({detail}): the file or its folder is read-only, "
@@ -27,7 +36,22 @@ def unwritable(path: Path, detail: object) -> CrnbankError:
 
 
 def explained(error: sqlite3.Error, path: Path) -> CrnbankError:
-    match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+    """A file is called damaged only if SQLite calls it so."""
+    code = getattr(error, "sqlite_errorcode", 0)
+    match code & 0xFF:
+        case sqlite3.SQLITE_CORRUPT if str(error).startswith("malformed database schema"):
+            return InputError(
+                f"SQLite {sqlite3.sqlite_version} cannot read the schema of {path} ({error}): it "
+                f"is damaged, or has additions that need a newer SQLite. It was left untouched"
+            )
+        case sqlite3.SQLITE_CORRUPT:
+            return damaged(path, error)
+        case sqlite3.SQLITE_IOERR if code in _UNREADABLE:
+            return CrnbankError(f"cannot read {path} ({error}): check the disk that holds it")
+        case sqlite3.SQLITE_ERROR if str(error).startswith(
+            ("no such table", "no such column")
+        ) and "json" not in str(error):
+            return altered(path, error)
         case sqlite3.SQLITE_NOTADB:
             return not_a_catalogue(path)
         case sqlite3.SQLITE_FULL:
@@ -41,4 +65,7 @@ def explained(error: sqlite3.Error, path: Path) -> CrnbankError:
                 f"another program, such as an SQLite editor, has uncommitted changes in {path}. "
                 f"{_KEPT}"
             )
-    return damaged(path, error)
+    return CrnbankError(
+        f"SQLite {sqlite3.sqlite_version} failed on {path} ({error}). crnbank needs SQLite "
+        f"{OLDEST_SQLITE} or later, with its JSON functions. All committed work is kept"
+    )

@@ -5,9 +5,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from crnbank.catalogue.connection import SCHEMA, connect, existing_revision
+from crnbank.catalogue.connection import SCHEMA, read_undisturbed
 from crnbank.catalogue.faults import explained
-from crnbank.model.errors import InputError
+from crnbank.catalogue.reader import open_reader
+from crnbank.model.errors import CrnbankError, InputError
 
 _READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_RECURSIVE)
 _DESCRIBING = (
@@ -25,18 +26,15 @@ def example_queries() -> dict[str, str]:
 
 def spec_digest(path: Path, name: str) -> str | None:
     """Quicker than opening a store, and silent if there is no sound catalogue."""
-    with (
-        suppress(sqlite3.Error, OSError, ValueError),
-        closing(connect(path, write=False)) as connection,
-    ):
-        for (digest,) in connection.execute("SELECT digest FROM specs WHERE name = ?", (name,)):
+    query = "SELECT digest FROM specs WHERE name = ?"
+    with suppress(sqlite3.Error, OSError, ValueError, CrnbankError):
+        for (digest,) in read_undisturbed(path, lambda db: db.execute(query, (name,)).fetchall()):
             return str(digest)
     return None
 
 
 def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
     """Distinct column names, and the rows."""
-    existing_revision(path)
     refused = []
 
     def authorise(action: int, first: str | None, second: str | None, *_: object) -> int:
@@ -52,7 +50,7 @@ def run_query(path: Path, query: str) -> tuple[list[str], list[tuple[Any, ...]]]
         return sqlite3.SQLITE_DENY
 
     try:
-        with closing(connect(path, write=False)) as connection:
+        with closing(open_reader(path)) as connection:
             connection.set_authorizer(authorise)
             # Running any Python now and then lets Ctrl-C in.
             connection.set_progress_handler(lambda: 0, 100_000)

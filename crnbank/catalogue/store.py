@@ -3,7 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,15 +12,16 @@ from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
 from crnbank.catalogue.connection import (
-    APPLICATION_ID,
     REVISIONS,
-    SCHEMA,
     connect,
     existing_revision,
+    may_write,
     revision_of,
 )
 from crnbank.catalogue.faults import explained
 from crnbank.catalogue.lock import writer_lock
+from crnbank.catalogue.reader import open_reader
+from crnbank.model.errors import CrnbankError
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
@@ -60,9 +61,9 @@ class Store:
 
 @contextmanager
 def reading(path: Path) -> Iterator[Store]:
-    """Creates nothing, and never waits for a writer."""
-    if existing_revision(path) != REVISIONS[-1]:
-        with writing(path, "upgrade"):
+    """Creates nothing, and never waits for a writer. What cannot be upgraded is read as a copy."""
+    if may_write(path) and existing_revision(path) != REVISIONS[-1]:
+        with suppress(CrnbankError), writing(path, "upgrade"):
             pass
     with _connected(path, write=False) as connection:
         yield Store(connection)
@@ -75,34 +76,21 @@ def writing(path: Path, purpose: str) -> Iterator[Store]:
         revision = revision_of(path, thorough=True)
         with _connected(path, write=True) as connection:
             if revision != REVISIONS[-1]:
-                migrate(connection, SCHEMA / "migrations")
+                from crnbank.catalogue.migration import migrate
+
+                migrate(connection)
             yield Store(connection)
-
-
-def migrate(connection: Connection, scripts: Path) -> None:
-    """Apply every missing migration in one transaction."""
-    from alembic.command import upgrade
-    from alembic.config import Config
-
-    config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(scripts).replace("%", "%%"))
-    with connection.begin():
-        upgrade(config, "head")
-        revision = connection.exec_driver_sql(
-            "SELECT version_num FROM alembic_version"
-        ).scalar_one()
-        connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
-        connection.exec_driver_sql(f"PRAGMA user_version = {int(revision)}")
 
 
 def engine_for(path: Path, *, write: bool) -> Engine:
     def creator() -> sqlite3.Connection:
-        connection = connect(path, write=write)
-        if write:
-            # With a write-ahead log, readers and the writer never wait for each other.
-            connection.execute("PRAGMA journal_mode = WAL")
-            connection.execute("PRAGMA cache_size = -65536")
-            connection.execute("PRAGMA temp_store = MEMORY")
+        if not write:
+            return open_reader(path)
+        connection = connect(path, write=True)
+        # With a write-ahead log, readers and the writer never wait for each other.
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA cache_size = -65536")
+        connection.execute("PRAGMA temp_store = MEMORY")
         return connection
 
     engine = create_engine("sqlite://", creator=creator, poolclass=NullPool)

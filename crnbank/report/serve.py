@@ -1,18 +1,20 @@
 """The catalogue in Datasette: read-only, and on loopback only."""
 
+import asyncio
 import gc
 import html
 import os
 import socket
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from crnbank.catalogue.connection import connect, existing_revision
+from crnbank.catalogue.connection import existing_revision
 from crnbank.catalogue.query import example_queries
+from crnbank.catalogue.reader import Follower, open_reader
 from crnbank.model.errors import CrnbankError, InputError, optional_module
 
 _HOST = "127.0.0.1"
@@ -32,19 +34,25 @@ def serve(path: Path, port: int) -> Iterator[str]:
     )
     # Where it finds Rich, Datasette prints pages of traceback for every mistyped address.
     vars(failures)["rich"] = None
-    connections: list[sqlite3.Connection] = []
+    followers: dict[int, Follower] = {}
 
-    def connected(write: bool = False) -> sqlite3.Connection:
-        connections.append(connect(path, write=False))
-        return connections[-1]
+    def in_thread(query: Callable[[sqlite3.Connection], object]) -> object:
+        connection = followers.setdefault(threading.get_ident(), Follower(path)).connection()
+        if connection.row_factory is None:
+            site._prepare_connection(connection, _DATABASE)
+        return query(connection)
+
+    async def execute(query: Callable[[sqlite3.Connection], object]) -> object:
+        return await asyncio.get_running_loop().run_in_executor(site.executor, in_thread, query)
 
     with _listening(port) as listener:
         # With no config_dir, Datasette loads no plugins, templates or settings from any folder.
         site = datasette.Datasette(metadata=_metadata(path), settings=_SETTINGS)
         site.remove_database("_memory")
         database = site.add_database(datasette.Database(site, str(path)), _DATABASE)
-        # Datasette's own connections would trust the schema, and leave the log files behind.
-        database.connect = connected
+        # Datasette's own connections would trust the schema, and leave the log files behind. They
+        # would show an older format as it is, and fail for a user who may not write.
+        database.execute_fn = execute
         server = uvicorn.Server(uvicorn.Config(site.app(), log_config=None, access_log=False))
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
@@ -53,15 +61,15 @@ def serve(path: Path, port: int) -> Iterator[str]:
         finally:
             server.should_exit = True
             while thread.is_alive():
-                for connection in connections:
-                    connection.interrupt()
+                for follower in list(followers.values()):
+                    follower.interrupt()
                 thread.join(0.02)
             site.executor.shutdown()
             # The last connection to close removes the log files, unless a failed query's cursor
             # lingers or it was interrupted. So a fresh one closes last.
             gc.collect()
-            for connection in connections:
-                connection.close()
+            for follower in followers.values():
+                follower.close()
             with suppress(CrnbankError):
                 existing_revision(path)
 
@@ -80,7 +88,7 @@ def _listening(port: int) -> socket.socket:
 
 def _metadata(path: Path) -> dict[str, Any]:
     tables: dict[str, Any] = {name: {"hidden": True} for name in _BOOKKEEPING}
-    with closing(connect(path, write=False)) as connection:
+    with closing(open_reader(path)) as connection:
         taken = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
         for view in ("results", "ranking"):
             columns = connection.execute("SELECT name FROM pragma_table_info(?)", (view,))

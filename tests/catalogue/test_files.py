@@ -15,6 +15,7 @@ from crnbank import Catalogue, CrnbankError, InputError
 from crnbank.catalogue import store
 from crnbank.catalogue.connection import SCHEMA
 from crnbank.catalogue.faults import explained
+from crnbank.catalogue.migration import migrate
 from crnbank.catalogue.query import example_queries
 from crnbank.catalogue.tables import Table
 from tests.command import rows
@@ -88,11 +89,11 @@ def test_a_failing_migration_changes_nothing(filled, tmp_path):
         store.engine_for(filled.path, write=True).connect() as connection,
         pytest.raises(RuntimeError),
     ):
-        store.migrate(connection, scripts)
+        migrate(connection, scripts)
     assert filled.path.read_bytes() == before
     (scripts / "versions" / "0003_later.py").write_text(later)
     with store.engine_for(filled.path, write=True).connect() as connection:
-        store.migrate(connection, scripts)
+        migrate(connection, scripts)
     assert rows(filled.path, "SELECT count(*) FROM extra") == [(0,)]
     with pytest.raises(InputError, match="newer version"):
         filled.status()
