@@ -5,6 +5,7 @@
 40
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from crnbank.model.errors import CrnbankError, CrnbankWarning, InputError, LimitError
@@ -18,20 +19,23 @@ __all__ = [
     "InputError",
     "LimitError",
     "Limits",
+    "Network",
+    "Spec",
     "__version__",
 ]
 
 if TYPE_CHECKING:
     from crnbank.api import Catalogue
+    from crnbank.formats.specs.source import Spec
+    from crnbank.model.network import Network
 else:
+    _HOMES = {"Catalogue": "api", "Network": "model.network", "Spec": "formats.specs.source"}
 
     def __getattr__(name: str) -> object:
         # On demand, so that the command catches Ctrl-C before it imports anything slow.
-        if name != "Catalogue":
+        if name not in _HOMES:
             raise AttributeError(f"module 'crnbank' has no attribute {name!r}")
-        from crnbank.api import Catalogue
-
-        return Catalogue
+        return getattr(import_module(f"crnbank.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -5,10 +5,10 @@ from pathlib import Path
 from crnbank.model.errors import CrnbankError, InputError
 
 
-def write_file(path: Path, content: bytes, catalogue: Path) -> None:
+def write_file(path: Path, content: bytes, catalogue: Path | None = None) -> None:
     """A slip in the output's name must not cost the user a catalogue."""
     try:
-        if path.resolve() == catalogue.resolve() or _is_database(path):
+        if (catalogue and path.resolve() == catalogue.resolve()) or _is_database(path):
             raise InputError(f"{path} is a database; choose another name for the output")
         path.write_bytes(content)
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError, ValueError) as error:

@@ -2,15 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
+from numbers import Real
 from typing import NamedTuple, Self
 
 from crnbank.model.errors import InputError
+from crnbank.model.html_table import html_table
 
 NAME = r"[^\W\d]\w*"
 MAX_COEFFICIENT = 1000
+_LONGEST_REPR = 400
 _MAX_SIDE = 10 * MAX_COEFFICIENT
 _TERM = re.compile(rf"(?:([0-9]{{1,9}})\s*+\*?\s*+)?({NAME})")
 
@@ -45,9 +49,12 @@ class Reaction(NamedTuple):
 Reactions = tuple[Reaction, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Network:
     """Reactions with their rates, and the initial counts that came with them, if any.
+
+    It comes from a text such as "A + B ->{2} 2X; X -> A", or from a list of reactions. Rates that
+    neither states are 1.
 
     A reaction's propensity is its rate times the product over its reactants of
     C(count, multiplicity), so k·x(x−1)/2 for X + X.
@@ -55,13 +62,29 @@ class Network:
 
     reactions: Reactions
     rates: tuple[float, ...]
-    initial: tuple[tuple[str, int], ...] = ()
+    initial: tuple[tuple[str, int], ...]
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        reactions: "str | Iterable[str | Reaction] | Network",
+        rates: Iterable[float] | None = None,
+        initial: Mapping[str, int] | Iterable[tuple[str, int]] | None = None,
+    ) -> None:
+        if type(reactions) is not tuple or not all(type(one) is Reaction for one in reactions):
+            given = reactions if isinstance(reactions, Network) else _parsed(reactions)
+            reactions = given.reactions
+            rates = given.rates if rates is None else rates
+            initial = given.initial if initial is None else initial
+        try:
+            rates = (1.0,) * len(reactions) if rates is None else tuple(rates)
+            initial = tuple(dict(initial or ()).items())
+        except (TypeError, ValueError):
+            raise InputError("rates are a list of numbers, and initial counts a dict") from None
+        vars(self).update(reactions=reactions, rates=rates, initial=initial)
         if len(self.rates) != len(self.reactions):
             raise InputError(f"{len(self.reactions)} reactions have {len(self.rates)} rates")
         for reaction, rate in zip(self.reactions, self.rates, strict=True):
-            if not 0 <= rate < math.inf:
+            if not (isinstance(rate, float | Real) and 0 <= rate < math.inf):
                 raise InputError(f"the rate of {reaction} is {rate}; it must be finite and ≥ 0")
 
     @classmethod
@@ -81,6 +104,28 @@ class Network:
 
     def __str__(self) -> str:
         return self.text()
+
+    def __repr__(self) -> str:
+        text = self.text()
+        if len(text) > _LONGEST_REPR:
+            return f"<Network of {len(self.species)} species and {len(self.reactions)} reactions>"
+        return f"Network({text!r}{f', initial={dict(self.initial)}' * bool(self.initial)})"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (one.text("→"), rate_text(k)) for one, k in zip(self.reactions, self.rates, strict=True)
+        ]
+        return html_table(("reaction", "rate"), rows, f"Species: {', '.join(self.species)}")
+
+
+def _parsed(source: object) -> Network:
+    parts = list(source) if isinstance(source, list | tuple | Iterator) else [source]
+    if not all(isinstance(part, str | Reaction) for part in parts):
+        raise InputError(f"a network is a text or a list of reactions, not {source!r:.60}")
+    # The one import against the layers: users' texts have one reader, and one class of network.
+    reader = import_module("crnbank.formats.networks.file")
+    network: Network = reader.parse_network("\n".join(map(str, parts)))
+    return network
 
 
 def rate_text(rate: float, digits: int | None = None) -> str:

@@ -1,7 +1,7 @@
 """Specs: rules, cases to meet, cases that are only scored, and the formulas behind them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from crnbank.model.formula import Formula
@@ -29,7 +29,7 @@ class Spec:
 
     `formulas` are the [[cases]] blocks, and `start` the counts that all of them fix. With
     `tabulated`, some cases come from a table or a function, and no formula covers those. A spec
-    stored in format 1 has no formulas and is not tabulated.
+    stored in format 1 has no formulas and is not tabulated. `warnings` are about its files.
     """
 
     name: str
@@ -42,6 +42,7 @@ class Spec:
     formulas: tuple[Formula, ...] = ()
     start: tuple[tuple[str, int], ...] = ()
     tabulated: bool = False
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def large_rules(self) -> Rules:

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Union
 
 from crnbank.model.limits import Limits
 from crnbank.model.network import Network
@@ -13,8 +14,11 @@ from crnbank.model.reporter import Reporter, Silent
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.spec import Spec
 
-SpecLike = str | os.PathLike[str] | Spec
-NetworkLike = str | os.PathLike[str] | int | Network | Ranked
+if TYPE_CHECKING:
+    from crnbank.formats.specs.source import Spec as PublicSpec
+
+SpecLike = Union[str, os.PathLike[str], Mapping[str, Any], "PublicSpec", Spec]
+NetworkLike = str | os.PathLike[str] | int | Sequence[str] | Network | Ranked
 Counts = str | Mapping[str, int]
 
 

@@ -4,10 +4,13 @@ from crnbank.formats.specs.file import BUILTIN
 from crnbank.formats.specs.words import explain
 from crnbank.workflow.arguments.spec import spec_of
 from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.slips import warn_of_slips
 
 
 def spec(context: Context, source: SpecLike) -> str:
-    return explain(spec_of(context, source))
+    loaded = spec_of(context, source)
+    warn_of_slips(context, loaded)
+    return explain(loaded)
 
 
 def builtin_texts() -> dict[str, str]:

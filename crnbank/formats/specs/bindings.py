@@ -1,7 +1,9 @@
 """The values that a block's cases range over: `for` grids, or the rows of a truth table."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -9,13 +11,15 @@ from typing import NamedTuple
 from crnbank.formats.ranges import ranges
 from crnbank.formats.specs.keys import check_name
 from crnbank.formats.specs.toml_table import Table
-from crnbank.formats.specs.truth_table import read_truth_table
+from crnbank.formats.specs.truth_table import inline_rows, read_truth_table
 from crnbank.model.errors import InputError, LimitError, located
+from crnbank.model.formula import PREDICATE_KEYS
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.problem import Rules
 
 # `where` may drop most combinations, so more of them are tried than may become cases.
 _FILTERED = 10
+_OPERAND = re.compile(r"\b(?!(?:and|or|not|min|max|abs|AND|OR|NOT)\b)[\w.]+")
 _SHARE_OF_TERMS = 100
 
 
@@ -47,12 +51,41 @@ class Budget:
             )
 
 
+def check_size(blocks: list[Table], limits: Limits) -> None:
+    """Refuse at once what writing the blocks out would take long to refuse."""
+    budget, cases = Budget(limits), 0
+    for block in blocks:
+        filters, *others = (_operands(block.values.get(key, ())) for key in PREDICATE_KEYS)
+        # Other faults, a predicate that is too long by itself among them, have their own words.
+        if max(filters, *others) > limits.max_terms or (tried := _combinations(block)) is None:
+            return
+        kept = 0 if "where" in block else tried
+        cases += kept
+        with block.at("for"):
+            limits.check("max_cases", max(cases, tried // _FILTERED), "the number of cases")
+            budget.spend(filters * tried + sum(others) * (1 + kept))
+
+
+def _operands(texts: object) -> int:
+    parts = texts if isinstance(texts, list) else [texts]
+    return sum(len(_OPERAND.findall(part)) for part in parts if isinstance(part, str))
+
+
+def _combinations(block: Table) -> int | None:
+    """Of a block's parameters, not counting a table's rows; None if its grid is wrong."""
+    try:
+        grids = block.several("for", dict) or [{}] * ("table" not in block)
+        return sum(math.prod(sum(map(len, ranges(v))) for v in grid.values()) for grid in grids)
+    except InputError:
+        return None
+
+
 def bindings_of(
-    block: Table, rules: Rules, folder: Path, budget: Budget
+    block: Table, rules: Rules, folder: Path, budget: Budget, warn: Callable[[str], None]
 ) -> Iterable[list[Binding]]:
     """Groups that are not empty, in each of which every binding has the same names."""
     if "table" in block:
-        return [_rows(block, rules, folder, budget)]
+        return [_rows(block, rules, folder, budget, warn)]
     return _grids(block, rules, budget)
 
 
@@ -78,9 +111,12 @@ def _grids(block: Table, rules: Rules, budget: Budget) -> Iterator[list[Binding]
         yield [Binding(dict(zip(grid, numbers, strict=True))) for numbers in combinations]
 
 
-def _rows(block: Table, rules: Rules, folder: Path, budget: Budget) -> list[Binding]:
+def _rows(
+    block: Table, rules: Rules, folder: Path, budget: Budget, warn: Callable[[str], None]
+) -> list[Binding]:
     """A column is a species' initial count, its final count, or else a parameter."""
-    path = folder / block.get("table", str, "")
+    is_inline = isinstance(block.values["table"], list)
+    path = "the table" if is_inline else folder / block.get("table", str, "")
     species = set(rules.species)
     finals = {name: name for name in set(rules.outputs).difference(rules.inputs)}
     for name, mark in itertools.product(species, ("'", "’", "′", "_final")):
@@ -90,8 +126,12 @@ def _rows(block: Table, rules: Rules, folder: Path, budget: Budget) -> list[Bind
         if "for" in block:
             raise InputError("a block has either 'for' or 'table', not both")
         bindings = []
-        for row in read_truth_table(path, budget.limits, species):
-            place = f"{path}, line {row.line}"
+        if isinstance(path, Path):
+            rows = read_truth_table(path, budget.limits, species, warn)
+        else:
+            rows = inline_rows(block.values["table"], budget.limits)
+        for row in rows:
+            place = f"{path}, line {row.line}" if isinstance(path, Path) else f"row {row.line}"
             parameters, initial, final = {}, {}, dict[str, int]()
             for name, number in row.values.items():
                 if name not in finals and name not in species:

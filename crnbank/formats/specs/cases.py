@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from crnbank.formats.specs.bindings import Binding, Budget, bindings_of
+from crnbank.formats.specs.bindings import Binding, Budget, bindings_of, check_size
 from crnbank.formats.specs.keys import CASE_KEYS, HOMES
 from crnbank.formats.specs.toml_table import Table
 from crnbank.formats.specs.truth_table import REMARKS, WEIGHT
@@ -50,26 +50,30 @@ class CaseReader:
     folder: Path
     limits: Limits
     cap_key: str = ""
+    warnings: list[str] = field(default_factory=list)
     _budget: Budget = field(init=False)
 
     def read(self, blocks: list[Table]) -> tuple[Case, ...]:
-        cases: list[Case] = []
+        """Cases take long to build, so every block is checked before the first is."""
         self._budget = Budget(self.limits)
+        check_size(blocks, self.limits)
+        rows: list[tuple[_Template, Binding]] = []
+        warn = self.warnings.append
         for block in blocks:
             block.allow(CASE_KEYS, HOMES)
-            before = len(cases)
-            for bindings in bindings_of(block, self.rules, self.folder, self._budget):
+            before = len(rows)
+            for bindings in bindings_of(block, self.rules, self.folder, self._budget, warn):
                 template = self._template(block, bindings[0])
                 kept = self._filtered(template, bindings)
                 with block.at(_source(block)):
-                    self.limits.check("max_cases", len(cases) + len(kept), "the number of cases")
+                    self.limits.check("max_cases", len(rows) + len(kept), "the number of cases")
                     sizes = (one.size for group in template.expressions.values() for one in group)
                     self._budget.spend((sum(sizes) + len(self.rules.species)) * len(kept))
-                cases += (self._case(template, row) for row in kept)
-            if len(cases) == before:
+                rows += ((template, row) for row in kept)
+            if len(rows) == before:
                 with block.at("where"):
                     raise InputError("the filter leaves no case")
-        return tuple(cases)
+        return tuple(itertools.starmap(self._case, rows))
 
     def _template(self, block: Table, row: Binding) -> _Template:
         is_formula = isinstance(block.values.get("weight"), str)

@@ -1,5 +1,6 @@
 """Spec files, and the built-in specs."""
 
+import re
 import unicodedata
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from crnbank.formats.specs.cases import CaseReader
 from crnbank.formats.specs.formulas import formula_of
 from crnbank.formats.specs.keys import HOMES, REACTION_KEYS, TOP_KEYS, check_name
 from crnbank.formats.specs.toml_table import Table
-from crnbank.model.errors import InputError, suggestion
+from crnbank.model.errors import InputError, LimitError, suggestion
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import Reactions, parse_reaction
 from crnbank.model.problem import Ending, Rules
@@ -22,6 +23,8 @@ from crnbank.model.spec import Case, Spec
 BUILTIN = {path.stem: path for path in sorted((Path(__file__).parent / "builtin").glob("*.toml"))}
 
 _ENDINGS: tuple[Ending, ...] = get_args(Ending)
+_VALUES_A_CASE = 40
+_TEXT_OR_COMMENT = re.compile(r"""#[^\n]*+|"[^"\n]*+"|'[^'\n]*+'""")
 _MOST_MOLECULES_A_SIDE = 3
 _LARGEST_SKETCHED_REACTION = 100
 
@@ -33,6 +36,14 @@ def read_spec(path: Path, limits: Limits = DEFAULT_LIMITS) -> Spec:
 def parse_spec(text: str, path: Path = Path("spec.toml"), limits: Limits = DEFAULT_LIMITS) -> Spec:
     """`path` names the spec by default and in errors, and truth tables lie beside it."""
     limits.check("max_file_size", len(text), str(path))
+    # tomllib takes seconds for each million values.
+    values = sum(map(text.count, ",=")) - sum(
+        sum(map(skipped.count, ",=")) for skipped in _TEXT_OR_COMMENT.findall(text)
+    )
+    if values > _VALUES_A_CASE * max(limits.max_cases, DEFAULT_LIMITS.max_cases):
+        raise LimitError(
+            f"{path} has {values:,} values, too many for a spec; --max-cases raises the limit"
+        )
     return spec_of_table(Table.parse(tidy(text), str(path)), path, limits)
 
 
@@ -63,7 +74,8 @@ def spec_of_table(root: Table, path: Path, limits: Limits) -> Spec:
         tabulated=any("table" in block for block in blocks),
     )
     large_reader = CaseReader(spec.large_rules, start, path.parent, limits, "large_cap")
-    return replace(spec, large=_cases(root, "large", large_reader))
+    large = _cases(root, "large", large_reader)
+    return replace(spec, large=large, warnings=(*reader.warnings, *large_reader.warnings))
 
 
 def _cases(root: Table, key: str, reader: CaseReader) -> tuple[Case, ...]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain
@@ -33,18 +33,24 @@ class Row:
     weight: float
 
 
-def read_truth_table(path: Path, limits: Limits, species: Collection[str] = ()) -> list[Row]:
+def read_truth_table(
+    path: Path,
+    limits: Limits,
+    species: Collection[str] = (),
+    warn: Callable[[str], None] = lambda _: None,
+) -> list[Row]:
     """Whole numbers under a header. Columns not in `species` may hold weights or remarks."""
     text = read_text(path, limits)
     separator = _separator(text)
-    records = _from_header(_records(text, separator, path))
+    comments: list[_Record] = []
+    records = _from_header(_records(text, separator, path, warn), comments)
     line, header = next(records, (1, []))
     columns = {at: name for at, name in enumerate(header) if name}
     special = {at: name.lower() for at, name in columns.items() if name not in species}
     weights = {at for at, name in special.items() if name == WEIGHT}
     remarks = {at for at, name in special.items() if name in REMARKS}
     numbers = {at: WEIGHT if at in weights else columns[at] for at in columns if at not in remarks}
-    _check_header(list(numbers.values()), f"{path}, line {line}")
+    _check_header(list(numbers.values()), f"{path}, line {line}", _skipped(comments))
     rows: list[Row] = []
     for line, cells in records:
         if _is_comment(cells) and not (0 in remarks and any(cells[1:])):
@@ -65,8 +71,32 @@ def read_truth_table(path: Path, limits: Limits, species: Collection[str] = ()) 
                 raise InputError(f"{path}, line {line}, column {column}: {error}") from None
         rows.append(Row(line, values, weight))
     if not rows:
-        raise InputError(f"{path} needs a header and at least one row of numbers")
+        raise InputError(
+            f"{path} needs a header and at least one row of numbers{_skipped(comments)}"
+        )
     return rows
+
+
+def inline_rows(rows: list[object], limits: Limits) -> list[Row]:
+    """Rows as a spec may hold them itself: tables of whole numbers, all with the same keys."""
+    limits.check("max_cases", len(rows), "the table")
+    read: list[Row] = []
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, dict):
+            raise InputError(f"row {number}: expected a table such as {{ A = 1, X = 2 }}")
+        values = {name: value for name, value in row.items() if name != WEIGHT}
+        weight = row.get(WEIGHT, 1.0)
+        for name, value in row.items():
+            if type(value) is not int and (name != WEIGHT or type(value) is not float):
+                raise InputError(
+                    f"row {number}, {name}: expected a whole number, found {value!r:.60}"
+                )
+        if read and values.keys() != read[0].values.keys():
+            raise InputError(f"row {number} has other keys than row 1")
+        read.append(Row(number, values, float(min(weight, 1e300))))
+    if not read:
+        raise InputError("the list is empty")
+    return read
 
 
 def _separator(text: str) -> str:
@@ -84,7 +114,9 @@ def _separator(text: str) -> str:
     return max(";\t|,", key=fit)
 
 
-def _records(text: str, separator: str, path: Path) -> Iterator[_Record]:
+def _records(
+    text: str, separator: str, path: Path, warn: Callable[[str], None]
+) -> Iterator[_Record]:
     """Each row that is not blank, with its line."""
     # Strict, or a stray quote in a remark would silently swallow the rows below it.
     source = io.StringIO(re.sub(r'" +', '"', text))
@@ -93,18 +125,27 @@ def _records(text: str, separator: str, path: Path) -> Iterator[_Record]:
     try:
         for cells in reader:
             if cells and any(cells := [cell.strip() for cell in cells]):
+                if reader.line_num > line:
+                    warn(
+                        f"{path}, line {line}: a quoted cell spans lines {line} to "
+                        f"{reader.line_num}, which count as one row. "
+                        'If its quotes (") are ditto marks, remove them.'
+                    )
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: check the quotes in this row: {error}") from None
 
 
-def _from_header(records: Iterator[_Record]) -> Iterator[_Record]:
+def _from_header(records: Iterator[_Record], comments: list[_Record]) -> Iterator[_Record]:
     """Skip comments and titles. A title fills one cell, and no row of numbers follows it."""
     held: list[_Record] = []
     for record in records:
         cells = record[1]
-        if _is_comment(cells) or cells[0].startswith("sep="):
+        if _is_comment(cells):
+            comments.append(record)
+            continue
+        if cells[0].startswith("sep="):
             continue
         if any(map(_is_number, cells)):
             return chain(held, [record], records)
@@ -114,11 +155,21 @@ def _from_header(records: Iterator[_Record]) -> Iterator[_Record]:
     return iter(held)
 
 
-def _check_header(names: list[str], place: str) -> None:
+def _skipped(comments: list[_Record]) -> str:
+    """For a table without a header, whose last comment may have been meant as one."""
+    if not comments:
+        return ""
+    return (
+        f"; line {comments[-1][0]} begins with # and was skipped as a comment: "
+        "if it is the header, remove the #"
+    )
+
+
+def _check_header(names: list[str], place: str, skipped: str) -> None:
     seen = set()
     for name in names:
         if _is_number(name):
-            raise InputError(f"{place}: expected a header of names, found {name!r}")
+            raise InputError(f"{place}: expected a header of names, found {name!r}{skipped}")
         if name in seen:
             hint = "" if name == WEIGHT else f"; a final count stands under {name}_final"
             raise InputError(f"{place}: two columns are called {name!r}{hint}")

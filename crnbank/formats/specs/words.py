@@ -25,6 +25,7 @@ def explain(spec: Spec) -> str:
         "Score": _score(spec.scoring, spec.cases),
         "Cases": _cases(spec.cases),
         "Validation": _validation(spec.validation),
+        "Large cases": _large(spec),
     }
     parts = ("\n  ".join([heading, *lines]) for heading, lines in topics.items())
     return "\n\n".join([f"Spec {spec.name}", *parts])
@@ -94,6 +95,15 @@ def _validation(cases: Sequence[Case]) -> Iterator[str]:
         yield from _cases(cases)
     else:
         yield "None. A [[validation]] block would show whether tuned rates carry over."
+
+
+def _large(spec: Spec) -> Iterator[str]:
+    if spec.large:
+        cap = f", under a cap of {spec.large_cap:,}" if spec.large_cap else ""
+        yield f"The leaders are scored on these{cap}. Only --objective scalable tunes for them."
+        yield from _cases(spec.large)
+    else:
+        yield "None. A [[large]] block would show whether a network works at realistic counts."
 
 
 def _cases(cases: Sequence[Case]) -> Iterator[str]:

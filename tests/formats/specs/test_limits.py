@@ -69,6 +69,12 @@ OVERSIZED = {
         "",
         "--max-reactions",
     ),
+    "values": lambda: (block("for = { a = [" + "1," * (LOTS // 2) + "] }"), "", "--max-cases"),
+    "long blocks": lambda: (
+        HEAD + block(final="X+" * 4000 + "X = 1", head="") * 1100,
+        "",
+        "--max-terms",
+    ),
     "dotted key": lambda: ("a." * (LOTS // 2) + "a = 1", "", "too many dots"),
     "digits": lambda: ("cap = 0x" + "f" * LOTS, "", "too many digits"),
     "arrays": lambda: ("cap = " + "[" * LOTS, "", "nested too deeply"),
