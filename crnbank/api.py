@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from crnbank.model.results.check import Check
     from crnbank.model.results.evaluation import Evaluation
     from crnbank.model.results.ranking import Details, Ranked
+    from crnbank.model.results.simulation import Simulation
     from crnbank.model.results.status import Status
     from crnbank.model.results.summary import Summary
     from crnbank.model.results.termination import ExpectedTime
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         RankOptions,
         ScoringOptions,
         SearchOptions,
+        SimulateOptions,
         TimeOptions,
         TuneOptions,
         TuningOptions,
@@ -162,6 +164,23 @@ class Catalogue:
         """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
         return workflow.transient.transient(
             self._context, network, initial, until, points, predicate, cap, spec, scoring
+        )
+
+    def simulate(
+        self,
+        network: NetworkLike,
+        *,
+        initial: Counts | None = None,
+        until: float = 100.0,
+        points: int = 101,
+        predicate: str | None = None,
+        cap: int | None = None,
+        spec: SpecLike | None = None,
+        **options: Unpack[SimulateOptions],
+    ) -> Simulation:
+        """As `transient`, at any counts: by the `method` `ssa` (Gillespie runs), `lna` or `ode`."""
+        return workflow.simulate.simulate(
+            self._context, network, initial, until, points, predicate, cap, spec, options
         )
 
     @overload

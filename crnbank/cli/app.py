@@ -16,7 +16,7 @@ app = typer.Typer(
 _COMMANDS = {
     "Search": ("search", "extend", "resume", "tune", "analyse", "add"),
     "Catalogue": ("rank", "show", "status", "sql"),
-    "One network": ("evaluate", "check", "transient", "time", "export"),
+    "One network": ("evaluate", "check", "transient", "simulate", "time", "export"),
     "Looking": ("plot", "report", "serve"),
     "Other": ("spec", "cache"),
 }

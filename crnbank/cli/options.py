@@ -100,6 +100,15 @@ TUNING = [
     _option("short_burn_in", int, "MCMC burn-in of the short run (default: 20).", "Tuning"),
     _option("short_samples", int, "MCMC samples of the short run (default: 20).", "Tuning"),
 ]
+SEED = [_option("seed", int, "Of the sampled runs (default: 0).", "Sampling")]
+SAMPLING = [_option("runs", int, "Sample this many runs of each case.", "Sampling"), *SEED]
+SIMULATION = [
+    _option("method", str, "Default: ssa.", "Sampling", metavar="ssa|lna|ode"),
+    _option("runs", int, "How many runs ssa makes (default: 1,000).", "Sampling"),
+    *SEED,
+    _option("trajectories", int, "Show this many single runs.", "Sampling"),
+    _option("volume", float, "Divide each rate of order k by volume^(k-1).", None),
+]
 WORKERS = [
     _option(
         "jobs", int, "Worker processes (default: one for each core).", "Workers", "--jobs", "-j"

@@ -21,6 +21,7 @@ class Limits:
     max_count: int = _limit(10**12, 10**17, "molecules of one species")
     max_states: int = _limit(2_000_000, 2**31 - 2, "states of one network")
     max_tuned_states: int = _limit(200_000, 2**31 - 2, "states of a network to tune")
+    max_firings: int = _limit(10**9, 10**17, "firings in one run")
     max_reactions: int = _limit(20_000, 10**8, "possible reactions in a class")
     max_candidates: int = _limit(10**18, 10**100, "candidate networks in a search")
 

@@ -29,7 +29,8 @@ class Cached(NamedTuple, Generic[_Item]):
 class Work(Generic[_Item]):
     """`task(*common, argument(item))` for each item.
 
-    `finish` stores a result, and returns False if the item needs another call.
+    `finish` stores a result, and returns False if the item needs another call. `share` says how
+    much of the work is done, where a count of the finished items would stand still for long.
     """
 
     activity: str
@@ -39,6 +40,7 @@ class Work(Generic[_Item]):
     argument: Callable[[_Item], object]
     finish: Callable[[_Item, Any], bool]
     cached: Cached[_Item] | None = None
+    share: Callable[[], float] | None = None
 
 
 @dataclass
@@ -66,7 +68,9 @@ class Farm:
         self.load_kernels(work.kernels)
         pool, total, done, size = self.pool, len(queue), 0, 1
         while queue or pool.busy:
-            self.reporter.progress(work.activity, done, total)
+            self.reporter.progress(
+                work.activity, work.share() * total if work.share else done, total
+            )
             while queue and pool.busy < 2 * pool.workers:
                 share = math.ceil(len(queue) / (4 * pool.workers))
                 batch = [queue.popleft() for _ in range(min(size, share))]

@@ -2,6 +2,7 @@
 
 from typing import Literal, TypedDict
 
+from crnbank.model.results.simulation import SimulationMethod
 from crnbank.model.scoring import Objective
 from crnbank.tuning.stages import Method
 from crnbank.workflow.context import Counts, SpecLike
@@ -59,6 +60,14 @@ class AnalyseOptions(BoundOptions, ScoringOptions, WorkerOptions, total=False):
 
 class RankOptions(BoundOptions, ScoringOptions, total=False):
     pass
+
+
+class SimulateOptions(ScoringOptions, WorkerOptions, total=False):
+    method: SimulationMethod | None
+    runs: int | None
+    seed: int | None
+    volume: float | None
+    trajectories: int | None
 
 
 class TimeOptions(ScoringOptions, total=False):

@@ -121,3 +121,9 @@ class Workers(Options):
     jobs: int | None = whole(-1, most=10_000)
     scheduler: str | None = None
     timeout: float | None = positive()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling(Workers):
+    runs: int | None = whole(1, most=10**9)
+    seed: int = whole(0, 0)

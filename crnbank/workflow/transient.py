@@ -1,12 +1,14 @@
 """`transient`: the chemical master equation of one network over time."""
 
 from crnbank.kinetics.transient import cme
+from crnbank.model.errors import LimitError
 from crnbank.model.predicates.expression import parse_predicate
 from crnbank.model.results.transient import Transient
 from crnbank.states.jit import announcing_compilation
 from crnbank.workflow.arguments.network import initial_counts, network_of
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
 from crnbank.workflow.options import Given, ScoringChoice
+from crnbank.workflow.progress import patient_progress
 
 
 def transient(
@@ -23,7 +25,28 @@ def transient(
     network = network_of(context, source, spec, ScoringChoice.of(options))
     start, limits = initial_counts(context, network, initial), context.limits
     watched = None if predicate is None else parse_predicate(predicate, network.species, limits)
-    with announcing_compilation(context.note_once):
-        return cme.transient(
-            network, start, until, points, predicate=watched, cap=cap, limits=limits
+    try:
+        with (
+            announcing_compilation(context.reporter),
+            patient_progress(context.reporter, "Solving the master equation") as progress,
+        ):
+            result = cme.transient(
+                network,
+                start,
+                until,
+                points,
+                predicate=watched,
+                cap=cap,
+                limits=limits,
+                progress=progress,
+            )
+    except LimitError as error:
+        hint = "; `crnbank simulate` samples runs at any counts" * ("--max-states" in str(error))
+        raise LimitError(f"{error}{hint}") from None
+    if result.doubtful_means:
+        context.reporter.warn(
+            f"The means and deviations of {', '.join(result.doubtful_means)} cannot be trusted: "
+            "runs too rare to follow go on to counts so large that they may outweigh all others. "
+            "Probabilities are not affected. `crnbank simulate --method ode` follows such growth."
         )
+    return result

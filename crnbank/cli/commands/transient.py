@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from crnbank.cli import options as o
-from crnbank.cli.output import print_csv, print_json, print_table
+from crnbank.cli.course import Points, Until, Watched, print_numbers
+from crnbank.cli.output import print_json, say_aside
 
 
 @o.shared(o.OWNER, o.CSV, o.SCORING, o.LIMITS)
@@ -13,11 +14,9 @@ def transient(
     call: o.Call,
     network: o.Network,
     initial: o.Initial = None,
-    until: Annotated[float, typer.Option(help="The last time.")] = 100.0,
-    points: Annotated[int, typer.Option(help="How many times, from 0 to --until inclusive.")] = 101,
-    predicate: Annotated[
-        str | None, typer.Option(help='Add the probability of, say, "B = 0".')
-    ] = None,
+    until: Until = 100.0,
+    points: Points = 101,
+    predicate: Watched = None,
     distribution: Annotated[
         bool, typer.Option("--distribution", help="Print the distribution at the end instead.")
     ] = False,
@@ -39,25 +38,10 @@ def transient(
     if call.json:
         print_json(result)
         return
-    columns = {"time": result.times}
-    for name in result.species:
-        columns |= {f"{name}-mean": result.means[name], f"{name}-sd": result.deviations[name]}
-    if result.probabilities is not None:
-        columns["probability"] = result.probabilities
-    if cap is not None:
-        columns["lost"] = result.lost
-    header, rows = list(columns), list(zip(*columns.values(), strict=True))
     if distribution:
-        header, rows = (
-            [*result.species, "probability"],
-            [(*state, chance) for state, chance in result.distribution],
-        )
-    if call.csv:
-        print_csv(header, rows)
+        rows = ((*state, chance) for state, chance in result.distribution)
+        print_numbers([*result.species, "probability"], rows, call.csv)
     else:
-        print_table(
-            header,
-            [[f"{cell:.6g}" if isinstance(cell, float) else cell for cell in row] for row in rows],
-        )
-    kind = "proved bound" if result.bound_is_proved else "estimate"
-    typer.echo(f"Error in any probability: {result.error_bound:.1e} ({kind}).", err=True)
+        columns = result.columns()
+        print_numbers(list(columns), zip(*columns.values(), strict=True), call.csv)
+    say_aside(result.error_note)

@@ -1,14 +1,12 @@
 """The course of the CME as far as it is solved, which one solver can hand over to another."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 
+from crnbank.kinetics.setup import Setup
 from crnbank.model.errors import LimitError
-from crnbank.model.limits import Limits
-from crnbank.model.network import Reactions
-from crnbank.model.predicates.normal_form import Predicate
-from crnbank.states.jit import Floats, Ints, vectorised
+from crnbank.states.jit import Floats, vectorised
 
 # Multiplications allowed for each state that the limit allows: a minute or two by default.
 _WORK_PER_STATE = 100_000
@@ -21,21 +19,11 @@ LOST_TO_CAP = 1
 MEANS = 2
 
 
-class Setup(NamedTuple):
-    species: tuple[str, ...]
-    initial: Ints
-    reactions: Reactions
-    rates: Floats
-    predicate: Predicate
-    cap: int | None
-    limits: Limits
-
-
 class Course:
     """The distribution at the time `now`, and a summary for each of the `times` up to then."""
 
-    def __init__(self, setup: Setup, times: Floats) -> None:
-        self.times = times
+    def __init__(self, setup: Setup, times: Floats, progress: Callable[[float], None]) -> None:
+        self.times, self.progress = times, progress
         self.until = float(times[-1])
         self.summaries = np.zeros((len(times), MEANS + 2 * (1 + len(setup.species))))
         self.summarised = 0

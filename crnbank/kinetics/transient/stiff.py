@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
+from crnbank.kinetics.setup import Setup
 from crnbank.kinetics.solver.chain import elimination_work, whole_chain
 from crnbank.kinetics.solver.elimination import factor, solve_transposed
 from crnbank.kinetics.solver.krylov import Propagator
-from crnbank.kinetics.transient.course import LOST_TO_CAP, Course, Setup, summarise
+from crnbank.kinetics.transient.course import LOST_TO_CAP, Course, summarise
 from crnbank.model.predicates.normal_form import compare, join
 from crnbank.states.components import components_of
 from crnbank.states.goals import FIRST_NODE, LOST, SURE
@@ -75,6 +76,7 @@ class _Box:
             affordable = (course.most_work - course.work) / step_work
             mass, steps = propagator.advance(mass, most_steps=int(affordable))
             course.work += steps * step_work
+            course.progress(float(times[index]) / course.until)
             if mass[_ESCAPED] > _MOST_ESCAPED:
                 return False
             # Entries below the tolerance are noise, which far from the mean would distort it.

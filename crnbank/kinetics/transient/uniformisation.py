@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
-from crnbank.kinetics.transient.course import KEPT, LOST_TO_CAP, Course, Setup, mixed
+from crnbank.kinetics.setup import Setup
+from crnbank.kinetics.transient.course import KEPT, LOST_TO_CAP, Course, mixed
+from crnbank.kinetics.transient.dropped import Dropped
 from crnbank.kinetics.transient.window import OUT_OF_ROOM, TOO_FAST, Dynamics, empty_window, walk
 from crnbank.model.errors import InputError, LimitError
 from crnbank.states.graph import NO_CAP, stoichiometry
@@ -41,6 +43,7 @@ class Uniformisation:
         self._rounding = 0.0
         self._fastest = 0.0
         self._headroom = 1.0
+        self.dropped = Dropped(setup)
         self.rate = 0.0
         self.slowing = False
         """Whether the latest leg had a lower greatest exit rate than the one before."""
@@ -100,19 +103,29 @@ class Uniformisation:
             elif room < self._most_room:
                 room = min(4 * room, self._most_room)
             else:
-                raise LimitError(
-                    f"past time {course.now:.3g} the likely states pass the limit of {room:,} "
-                    "for a network of this size; --max-states raises it"
-                )
+                raise self._out_of_room()
         require_64_bits(self._setup.predicate, int(window.states[:size].max(initial=1)))
         self._learn(fastest, len(weights), mixture[:size])
         end = course.until if length == left else min(course.now + length, course.until)
+        left_out = np.maximum(
+            *(part[:size] * (part[:size] <= threshold) for part in (window.dropped, mixture))
+        )
+        self.dropped.add(window.states[:size], mixture[:size], left_out, course.now)
         self._record(summaries, weights, length, end)
         kept = np.flatnonzero(mixture > threshold)
         # In order of their counts, neighbours in the chain are neighbours in memory.
         kept = kept[np.lexsort([kept, *window.states[kept].T])]
         course.states, course.mass = window.states[kept], mixture[kept]
         self._bound_error(float(course.mass.sum()) + course.lost)
+
+    def _out_of_room(self) -> LimitError:
+        limits, subject = self._setup.limits, f"past time {self._course.now:.3g} the set of likely"
+        if self._most_room == limits.max_states:
+            return limits.error("max_states", f"{subject} states")
+        return LimitError(
+            f"{subject} states passes {self._most_room:,}, which is as many as --max-states "
+            f"{limits.max_states:,} leaves memory for with so many species and reactions"
+        )
 
     def _allowance(self, length: float) -> float:
         """Half of MOST_DROPPED is shared out by time, and half by a series that sums to 1."""

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from crnbank.synthesis.choice import EngineModule
 
-Kernels = EngineModule | Literal["scoring"]
+Kernels = EngineModule | Literal["scoring", "sampling"]
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,8 @@ def load_kernels(kernels: Kernels, may_compile: bool) -> bool:
                 0,
                 (network, None),
             )
+        elif kernels == "sampling":
+            Task("sampling.warm_up")()
         else:
             load(kernels).warm_up()
         return True

@@ -1,0 +1,1 @@
+"""Gillespie runs, the linear noise approximation and the reaction-rate equations."""

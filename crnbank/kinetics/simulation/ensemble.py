@@ -1,0 +1,176 @@
+"""Means, deviations and the probability of a predicate, over many Gillespie runs.
+
+Runs are made in blocks, which depend on nothing but the question and are added up in order.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from crnbank.kinetics.setup import Setup
+from crnbank.kinetics.simulation.draws import run_keys
+from crnbank.kinetics.simulation.fluid import Explosion, RateEquations
+from crnbank.kinetics.simulation.gillespie import (
+    FATE,
+    FIRINGS,
+    GOING,
+    OUT_OF_FIRINGS,
+    OVER_CEILING,
+    RECORDED,
+    TOO_FAST,
+    Runs,
+)
+from crnbank.kinetics.simulation.intervals import TAIL, binomial_interval
+from crnbank.kinetics.simulation.simulator import Paused, Simulator, blocks_of, resumed
+from crnbank.model.errors import InputError, LimitError
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.normal_form import TRUE
+from crnbank.model.reporter import plural
+from crnbank.model.results.simulation import Simulation
+from crnbank.states.jit import Floats, Ints
+
+_MOST_CELLS = 2**19  # recorded counts in one block
+_FLUID_COUNT = 10_000  # growth by so many molecules is no fluctuation
+
+
+class Moments(NamedTuple):
+    """Over the runs `kept` at each time. `means` are changes since time 0, to keep their digits."""
+
+    kept: Ints
+    means: Floats
+    squares: Floats
+    right: Ints
+    firings: int
+    trajectories: list[Ints]
+
+    def joined(self, other: "Moments") -> "Moments":
+        kept, gap = self.kept + other.kept, other.means - self.means
+        share = (other.kept / kept.clip(1))[:, None]
+        return Moments(
+            kept,
+            self.means + gap * share,
+            self.squares + other.squares + gap**2 * share * self.kept[:, None],
+            self.right + other.right,
+            self.firings + other.firings,
+            self.trajectories + other.trajectories,
+        )
+
+
+class Ensemble(NamedTuple):
+    """`runs` runs of a network, of which the first `shown` are kept whole."""
+
+    setup: Setup
+    times: Floats
+    runs: int
+    seed: int
+    shown: int
+
+    @property
+    def blocks(self) -> list[range]:
+        return blocks_of(
+            self.runs, _MOST_CELLS // (len(self.times) * (len(self.setup.species) + 1))
+        )
+
+    def sample(self, block: range, paused: Paused | None) -> Moments | Paused:
+        """Carry a block on for a moment."""
+        setup = self.setup
+        path = PathPredicate(TRUE, setup.predicate)
+        simulator = Simulator(setup.species, setup.reactions, [path], setup.cap, setup.limits)
+        if paused is None:
+            keys = run_keys(f"simulate {self.seed}", block.start, len(block))
+            cases = np.zeros(len(block), dtype=np.int64)
+            runs = simulator.begin(keys, cases, setup.initial, len(self.times))
+        else:
+            runs = resumed(paused.runs)
+        largest, most = runs.states.max(), setup.limits.max_firings
+        done = simulator.advance(runs, setup.rates, self.times, most, simulator.slice)
+        self._check_fates(runs, simulator)
+        if done:
+            return self._moments(runs, block)
+        if setup.cap is None and int(math.log2(runs.states.max())) > int(math.log2(largest)):
+            self._foresee_explosion(runs)
+        return Paused.of(runs, self.times)
+
+    def result(self, moments: Moments, volume: float, *, with_probabilities: bool) -> Simulation:
+        setup, kept = self.setup, moments.kept[:, None]
+        if not kept.all():
+            raise InputError(
+                f"by time {self.times[np.argmin(kept)]:.3g} every run has passed the cap of "
+                f"{setup.cap}, so there are no means to give; raise the cap or ask for an earlier "
+                "time"
+            )
+        freedom = (kept - 1).clip(1)
+        deviations = np.sqrt(moments.squares / freedom)
+        errors = np.where(kept > 1, stdtrit(freedom, 1 - TAIL) * deviations / np.sqrt(kept), np.inf)
+        shares = moments.right / self.runs
+        low, high = binomial_interval(moments.right, self.runs)
+        margins = np.maximum(shares - low, high - shares)
+        note = f"{plural(self.runs, 'exact Gillespie run')} with seed {self.seed}."
+        if self.runs == 1:
+            note += " One run is a trajectory, and says little about the means."
+        else:
+            note += f" The 99 % interval of a mean is at most ±{errors.max(initial=0):.2g}"
+            note += f", and of a probability ±{margins.max():.2g}" * with_probabilities + "."
+        return Simulation(
+            times=tuple(self.times.tolist()),
+            species=setup.species,
+            means=setup.by_species((setup.initial + moments.means).clip(0)),
+            deviations=setup.by_species(deviations),
+            probabilities=tuple(shares.tolist()) if with_probabilities else None,
+            lost=tuple(((self.runs - moments.kept) / self.runs).tolist()),
+            cap=setup.cap,
+            method="ssa",
+            volume=volume,
+            mean_errors=setup.by_species(errors),
+            probability_errors=tuple(margins.tolist()) if with_probabilities else None,
+            error_note=note,
+            runs=self.runs,
+            seed=self.seed,
+            firings=moments.firings,
+            trajectories=tuple(
+                dict(zip(setup.species, map(tuple, counts.T.tolist()), strict=True))
+                for counts in moments.trajectories
+            ),
+        )
+
+    def _moments(self, runs: Runs, block: range) -> Moments:
+        recorded = runs.tallies[:, RECORDED]
+        alive = (np.arange(len(self.times)) < recorded[:, None])[:, :, None]
+        kept = alive.sum(axis=0)
+        changes = (runs.records[:, :, :-1] - self.setup.initial) * alive
+        means = changes.sum(axis=0, dtype=np.float64) / kept.clip(1)
+        spread = (changes - means) * alive
+        shown = range(min(len(block), self.shown - block.start))
+        return Moments(
+            kept[:, 0],
+            means,
+            np.einsum("ijk,ijk->jk", spread, spread),
+            runs.records[:, :, -1].sum(axis=0),
+            int(runs.tallies[:, FIRINGS].sum()),
+            [runs.records[run, : recorded[run], :-1].copy() for run in shown],
+        )
+
+    def _check_fates(self, runs: Runs, simulator: Simulator) -> None:
+        fates, limits = runs.tallies[:, FATE], self.setup.limits
+        if (fates == TOO_FAST).any():
+            raise InputError("a propensity is too large for floating-point numbers")
+        for run in np.flatnonzero((fates == OVER_CEILING) & (not simulator.is_capped)):
+            name = self.setup.species[int(runs.states[run, :-1].argmax())]
+            raise Explosion.of(name, runs.clocks[run], simulator.ceiling, limits)
+        for run in np.flatnonzero(fates == OUT_OF_FIRINGS):
+            error = limits.error("max_firings", f"at time {runs.clocks[run]:.3g} a run")
+            raise LimitError(f"{error}, and --method lna or ode needs no firings")
+
+    def _foresee_explosion(self, runs: Runs) -> None:
+        """One molecule at a time, a run would take hours to get to the limit."""
+        growth = runs.states[:, :-1] - self.setup.initial
+        growth[runs.tallies[:, FATE] != GOING] = 0
+        if growth.max(initial=0) < _FLUID_COUNT:
+            return
+        run = int(growth.max(axis=1).argmax())
+        times = np.array([runs.clocks[run], self.times[-1]])
+        _, explosion = RateEquations(self.setup).look_ahead(runs.states[run, :-1], times)
+        if explosion is not None:
+            raise explosion

@@ -1,0 +1,27 @@
+"""Progress for work that is mostly over at once."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from crnbank.model.reporter import Reporter
+
+_PATIENCE = 1.0
+_INTERVAL = 0.1
+
+
+@contextmanager
+def patient_progress(reporter: Reporter, activity: str) -> Iterator[Callable[[float], None]]:
+    """Call what this gives with the share that is done, as often as you like."""
+    due = time.monotonic() + _PATIENCE
+
+    def progress(share: float) -> None:
+        nonlocal due
+        if share < 1 and time.monotonic() >= due:
+            reporter.progress(activity, share, 1.0)
+            due = time.monotonic() + _INTERVAL
+
+    try:
+        yield progress
+    finally:
+        reporter.finish()

@@ -1,0 +1,84 @@
+"""`simulate`: one network over time, by Gillespie runs or an approximation for large counts."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from crnbank.kinetics.setup import Setup, even_times
+from crnbank.kinetics.simulation.approximation import approximate
+from crnbank.kinetics.simulation.ensemble import Ensemble, Moments
+from crnbank.model.errors import InputError
+from crnbank.model.predicates.expression import parse_predicate
+from crnbank.model.reporter import plural
+from crnbank.model.results.simulation import Simulation, SimulationMethod
+from crnbank.workflow.arguments.network import initial_counts, network_of
+from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
+from crnbank.workflow.options import Given, Sampling, ScoringChoice, one_of, positive, whole
+from crnbank.workflow.progress import patient_progress
+from crnbank.workflow.sampling import sampled
+
+_DEFAULT_RUNS = 1000
+_MOST_SHOWN = 10**7  # counts in trajectories
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Choices(Sampling, ScoringChoice):
+    method: SimulationMethod = one_of(get_args(SimulationMethod), "ssa")
+    volume: float = positive(1.0)
+    trajectories: int = whole(0, 0)
+
+
+def simulate(
+    context: Context,
+    source: NetworkLike,
+    initial: Counts | None,
+    until: float,
+    points: int,
+    predicate: str | None,
+    cap: int | None,
+    spec: SpecLike | None,
+    options: Given,
+) -> Simulation:
+    choices, limits = _Choices.of(options), context.limits
+    if not choices.volume:
+        raise InputError("--volume must be a positive number, not 0")
+    network = network_of(context, source, spec, choices)
+    start = initial_counts(context, network, initial)
+    watched = None if predicate is None else parse_predicate(predicate, network.species, limits)
+    setup = Setup.of(network, start, watched, cap, limits).in_volume(choices.volume)
+    times, asked = even_times(until, points), predicate is not None
+    if choices.method == "ssa":
+        shown = choices.trajectories
+        runs = choices.runs or shown or _DEFAULT_RUNS
+        if shown > runs:
+            raise InputError(f"{shown:,} trajectories need as many runs, not {runs:,}")
+        if shown * points * len(setup.species) > _MOST_SHOWN:
+            raise InputError(
+                f"trajectories may hold {_MOST_SHOWN:,} counts; ask for fewer, or for fewer points"
+            )
+        ensemble = Ensemble(setup, times, runs, choices.seed, shown)
+        activity = f"Simulating {plural(runs, 'run')}"
+        moments = sampled(context, choices, activity, ensemble, Moments.joined)
+        return ensemble.result(moments, choices.volume, with_probabilities=asked)
+    if cap is not None or choices.trajectories:
+        flag = "--trajectories" if cap is None else "--cap"
+        raise InputError(f"{flag} is about single runs, so it needs --method ssa")
+    with patient_progress(context.reporter, "Integrating") as progress:
+        result = approximate(
+            setup, times, choices.method, choices.volume, progress, with_probabilities=asked
+        )
+    _warn_of_breakdown(context, result)
+    return result
+
+
+def _warn_of_breakdown(context: Context, result: Simulation) -> None:
+    largest = max([1.0, *map(max, result.means.values())])
+    for columns, share, fault in (
+        (result.mean_errors, 1e-3, "The equations amplify the integrator's error"),
+        (result.deviations, 1.0, "The linear noise approximation breaks down"),
+    ):
+        rows = zip(result.times, *columns.values(), strict=True)
+        if (at := next((t for t, *row in rows if max(row) > share * largest), None)) is not None:
+            context.reporter.warn(
+                f"{fault} by time {at:.3g}, so the numbers from there on cannot be trusted; "
+                "--method ssa is exact."
+            )
