@@ -31,6 +31,7 @@ if TYPE_CHECKING:
         ScoringOptions,
         SearchOptions,
         SimulateOptions,
+        StartOptions,
         TimeOptions,
         TuneOptions,
         TuningOptions,
@@ -159,11 +160,11 @@ class Catalogue:
         predicate: str | None = None,
         cap: int | None = None,
         spec: SpecLike | None = None,
-        **scoring: Unpack[ScoringOptions],
+        **options: Unpack[StartOptions],
     ) -> Transient:
         """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
         return workflow.transient.transient(
-            self._context, network, initial, until, points, predicate, cap, spec, scoring
+            self._context, network, initial, until, points, predicate, cap, spec, options
         )
 
     def simulate(
@@ -211,15 +212,22 @@ class Catalogue:
     def export(
         self,
         network: NetworkLike,
-        format: str,
+        format: str | None = None,
         *,
+        path: str | os.PathLike[str] | None = None,
         spec: SpecLike | None = None,
         case: Counts | None = None,
         initial: Counts | None = None,
-        **scoring: Unpack[ScoringOptions],
+        **options: Unpack[StartOptions],
     ) -> str:
-        """The network as `sbml`, `prism`, `crn` or `latex`. `case` gives a case's parameters."""
-        return workflow.export.export(self._context, network, format, spec, case, initial, scoring)
+        """The network as `sbml`, `prism`, `crn`, `nuskell`, `antimony` or `latex`.
+
+        `path` saves it too, and its ending is the default format. `case` gives a case's parameters.
+        """
+        file = None if path is None else Path(path)
+        return workflow.export.export(
+            self._context, network, format, file, spec, case, initial, options
+        )
 
     def plot(
         self,

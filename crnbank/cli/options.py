@@ -90,6 +90,15 @@ SCORING_BESIDE_OUT = [
     for one in SCORING
 ]
 OWNER = [_option("spec", str, "Whose rates an id stands for, and whose --case is meant.", None)]
+UNITS = [
+    _option(
+        "units",
+        str,
+        "Whether SBML amounts are in the declared unit: auto, declared or molecules.",
+        None,
+        metavar="UNITS",
+    )
+]
 TUNING = [
     _option("method", str, "Default: gradient.", "Tuning", metavar="gradient|mcmc"),
     _option("seed", int, "Default: 0.", "Tuning"),

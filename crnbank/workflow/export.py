@@ -1,58 +1,70 @@
 """`export`: chooses the initial counts and the case that go with a network."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from crnbank import workflow
 from crnbank.formats.export import file
+from crnbank.formats.networks.amounts import Start
+from crnbank.formats.saving import write_file
 from crnbank.model.errors import InputError
 from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Case, Spec
-from crnbank.workflow.arguments.network import counts_of, initial_counts, network_of
+from crnbank.workflow.arguments.network import StartChoice, counts_of, given_counts, read_for
 from crnbank.workflow.arguments.spec import spec_of
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike, as_id
-from crnbank.workflow.options import Given, ScoringChoice
+from crnbank.workflow.options import Given
 
 
 def export(
     context: Context,
     source: NetworkLike,
-    format: str,
+    asked_format: str | None,
+    path: Path | None,
     spec_source: SpecLike | None,
     parameters: Counts | None,
     initial: Counts | None,
-    scoring: Given,
+    options: Given,
 ) -> str:
     """A catalogue id brings its own spec. With a spec, the default is its largest case."""
-    choice = ScoringChoice.of(scoring)
-    network, horizon = network_of(context, source, spec_source, choice), choice.horizon
-    if initial is not None:
-        if parameters is not None:
-            raise InputError("give either --case or --initial: both set the initial counts")
-        network = replace(network, initial=tuple(initial_counts(context, network, initial).items()))
+    format, choice = file.format_of(asked_format, path), StartChoice.of(options)
+    if initial is not None and parameters is not None:
+        raise InputError("give either --case or --initial: both set the initial counts")
     spec = None if spec_source is None else spec_of(context, spec_source)
     if spec is None and (network_id := as_id(source)) is not None:
         spec = workflow.stored.spec_of_network(context, network_id)
-    if spec is None:
-        if parameters is not None:
-            raise InputError("--case needs --spec, to say whose case it is")
-        return file.export(network, format, horizon=horizon or Scoring().horizon)
-    case = None
-    if parameters is not None:
-        case = _case(spec, counts_of(context, parameters))
-    elif initial is None:
-        case = max(spec.cases, key=lambda case: (case.path.has_one_start, case.path.molecules))
-        if format == "latex" or not (case.path.has_one_start or format == "prism"):
-            case = None
-        else:
-            context.reporter.note(
-                f"Exporting the case {case.label} of {spec.name}; --case picks another."
-            )
-    return file.export(
-        network, format, case=case, rules=spec.rules, horizon=horizon or spec.scoring.horizon
-    )
+    start, case = Start(given_counts(context, initial), units=choice.units), None
+    if spec is None and parameters is not None:
+        raise InputError("--case needs --spec, to say whose case it is")
+    if spec is not None and initial is None:
+        case = _largest(spec, format) if parameters is None else _case(context, spec, parameters)
+        start = replace(start, set_by_cases=spec.rules.species if case else None)
+    reading = read_for(context, source, start, spec_source, choice)
+    network = reading.network
+    if reading.starts_empty and not network.initial:
+        network = replace(network, initial=tuple((name, 0) for name in network.species))
+    if spec and case and parameters is None:
+        context.reporter.note(
+            f"Exporting the case {case.label} of {spec.name}; --case picks another."
+        )
+    horizon = choice.horizon or (spec.scoring if spec else Scoring()).horizon
+    rules = spec.rules if spec else None
+    text = file.export(network, format, case=case, rules=rules, horizon=horizon)
+    if path is not None:
+        write_file(path, text.encode(), context.path)
+        if asked_format is None and format == "crn":
+            context.reporter.note(f"{path} is Visual CRN; --format nuskell gives Nuskell's form.")
+    return text
 
 
-def _case(spec: Spec, parameters: dict[str, int]) -> Case:
+def _largest(spec: Spec, format: str) -> Case | None:
+    case = max(spec.cases, key=lambda case: (case.path.has_one_start, case.path.molecules))
+    held = format != "latex" and (case.path.has_one_start or format == "prism")
+    return case if held else None
+
+
+def _case(context: Context, spec: Spec, given: Counts) -> Case:
+    parameters = counts_of(context, given)
     for case in spec.cases + spec.validation:
         if parameters.items() <= dict(case.parameters).items():
             return case

@@ -62,7 +62,11 @@ class RankOptions(BoundOptions, ScoringOptions, total=False):
     pass
 
 
-class SimulateOptions(ScoringOptions, WorkerOptions, total=False):
+class StartOptions(ScoringOptions, total=False):
+    units: Literal["auto", "declared", "molecules"] | None
+
+
+class SimulateOptions(StartOptions, WorkerOptions, total=False):
     method: SimulationMethod | None
     runs: int | None
     seed: int | None
@@ -70,7 +74,7 @@ class SimulateOptions(ScoringOptions, WorkerOptions, total=False):
     trajectories: int | None
 
 
-class TimeOptions(ScoringOptions, total=False):
+class TimeOptions(StartOptions, total=False):
     initial: Counts | None
     cap: int | None
     spec: SpecLike | None

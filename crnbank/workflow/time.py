@@ -9,9 +9,9 @@ from crnbank.model.errors import InputError
 from crnbank.model.network import Network
 from crnbank.model.results.termination import ExpectedTime, Termination
 from crnbank.states.jit import announcing_compilation
-from crnbank.workflow.arguments.network import initial_counts, network_of
+from crnbank.workflow.arguments.network import StartChoice, started_network
 from crnbank.workflow.context import Context, NetworkLike
-from crnbank.workflow.options import Given, ScoringChoice
+from crnbank.workflow.options import Given
 
 
 def time(
@@ -20,8 +20,7 @@ def time(
     """With a total, the initial counts give only the proportions."""
     scoring = dict(options)
     initial, cap, spec = (scoring.pop(name, None) for name in ("initial", "cap", "spec"))
-    network = network_of(context, source, spec, ScoringChoice.of(scoring))
-    start = initial_counts(context, network, initial)
+    network, start = started_network(context, source, initial, spec, StartChoice.of(scoring))
     starts = [start if total is None else _scaled(start, total) for total in totals]
     # One at a time: different totals share no states, and together they might pass the limit.
     ends = [terminations(context, network, [one], cap)[0] for one in starts]

@@ -7,14 +7,21 @@ import typer
 
 from crnbank.cli import options as o
 from crnbank.cli.output import print_json
-from crnbank.formats.saving import write_file
+from crnbank.formats.export.file import format_of
 
 
-@o.shared(o.OWNER, o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
+@o.shared(o.OWNER, o.UNITS, o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
 def export(
     call: o.Call,
     network: o.Network,
-    format: Annotated[str, typer.Option(metavar="sbml|prism|crn|latex", help="crn is Visual CRN.")],
+    format: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FORMAT",
+            help="sbml, prism, crn (Visual CRN), nuskell, antimony or latex. "
+            "By default the ending of --out chooses.",
+        ),
+    ] = None,
     case: Annotated[
         str | None, typer.Option(help="Start from this case, as a=3,b=2. PRISM gets its property.")
     ] = None,
@@ -23,12 +30,11 @@ def export(
 ) -> None:
     """Write a network for another tool.
 
-    Example: crnbank export 1 --format prism --case a=3,b=2
+    Example: crnbank export 1 --case a=3,b=2 -o best.xml
     """
-    text = call.bank.export(network, format, case=case, initial=initial, **call.options)
-    if out is not None:
-        write_file(out, text.encode(), call.bank.path)
-    elif call.json:
-        print_json({"format": format, "text": text})
-    else:
+    text = call.bank.export(network, format, path=out, case=case, initial=initial, **call.options)
+    if call.json:
+        saved = {"path": str(out)} if out else {}
+        print_json({"format": format_of(format, out), "text": text, **saved})
+    elif out is None:
         print(text.rstrip("\n"))

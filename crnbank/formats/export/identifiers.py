@@ -1,12 +1,12 @@
 """Species names for tools that allow fewer names than crnbank does."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from crnbank.model.errors import InputError
 from crnbank.model.network import NAME, Network
 
-_NOTE = re.compile(rf"^// species ({NAME}+) stands for ({NAME}+)[ \t]*+$", re.MULTILINE)
+_NOTE = re.compile(rf"^(?://|#) species ({NAME}+) stands for ({NAME}+)[ \t]*+$", re.MULTILINE)
 
 
 def ascii_name(name: str) -> str:
@@ -14,9 +14,11 @@ def ascii_name(name: str) -> str:
     return re.sub(r"^_|[^A-Za-z0-9_]", lambda sign: f"u{ord(sign[0]):04x}", name)
 
 
-def identifiers(names: Iterable[str], reserved: Collection[str] = ()) -> dict[str, str]:
+def identifiers(
+    names: Iterable[str], reserved: Collection[str] = (), spell: Callable[[str], str] = ascii_name
+) -> dict[str, str]:
     """A distinct identifier for each name, outside `reserved`: the name itself where it can be."""
-    wanted = {name: ascii_name(name) for name in names}
+    wanted = {name: spell(name) for name in names}
     taken = {*reserved, *wanted}
     for name, identifier in wanted.items():
         if identifier != name or name in reserved:
@@ -27,11 +29,10 @@ def identifiers(names: Iterable[str], reserved: Collection[str] = ()) -> dict[st
     return wanted
 
 
-def renaming_notes(identifier_of: dict[str, str]) -> list[str]:
+def renaming_notes(identifier_of: dict[str, str], comment: str = "//") -> list[str]:
     """Comments from which `noted_names` restores the names."""
-    return [
-        f"// species {new} stands for {old}" for old, new in identifier_of.items() if new != old
-    ]
+    respelt = ((old, new) for old, new in identifier_of.items() if new != old)
+    return [f"{comment} species {new} stands for {old}" for old, new in respelt]
 
 
 def noted_names(text: str) -> dict[str, str]:

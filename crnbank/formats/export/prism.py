@@ -27,7 +27,10 @@ def prism_text(
     ids = identifiers(sorted({*network.species, *named}))
     names = {name: f"n_{identifier}" for name, identifier in ids.items()}
     start = path.initial_bounds if path and several_starts else dict(network.initial)
-    most = _most_molecules(network, start, cap)
+    # PRISM refuses a command whose rate is 0.
+    rated = enumerate(zip(network.reactions, network.rates, strict=True), 1)
+    firing = {number: (reaction, rate) for number, (reaction, rate) in rated if rate}
+    most = _most_molecules(tuple(reaction for reaction, _ in firing.values()), start, cap)
     path = path.renamed(names) if path else None
     through = path.through if path else ()
     variables = [(names[name], most, start.get(name, 0), name) for name in names]
@@ -38,7 +41,7 @@ def prism_text(
         losses.append(f"!({_condition(path.always)})")
 
     lines = ["ctmc", ""]
-    lines += [f"const double k{at} = {float(k)!r};" for at, k in enumerate(network.rates, 1)]
+    lines += [f"const double k{at} = {float(k)!r};" for at, (_, k) in firing.items()]
     if losses:
         lines += ["", "// A lost run stops where it is.", f"formula lost = {' | '.join(losses)};"]
     if through:
@@ -48,8 +51,8 @@ def prism_text(
         initial = "" if several_starts else f" init {value}"
         lines.append(f"  {name} : [0..{high}]{initial}; // {ascii(meaning)[1:-1]}")
     lines.append("")
-    for number, reaction in enumerate(network.reactions, 1):
-        lines.append(_command(number, reaction.renamed(names), bool(losses), bool(through)))
+    for number, (reaction, _) in firing.items():
+        lines.append(_command(number, reaction.renamed(names), most, bool(losses), bool(through)))
     lines.append("endmodule")
     if path and several_starts:
         free = species_in(path.initial)
@@ -65,9 +68,11 @@ def prism_text(
     return "\n".join(lines) + "\n"
 
 
-def _command(number: int, reaction: Reaction, can_lose: bool, passes: bool) -> str:
+def _command(number: int, reaction: Reaction, most: int, can_lose: bool, passes: bool) -> str:
     needs = Counter(reaction.reactants)
     guards = ["!lost"] * can_lose + [f"{name} >= {needed}" for name, needed in needs.items()]
+    # No run gets this high, but PRISM checks the updates in every state within the ranges.
+    guards += [f"{name} <= {most - rise}" for name, rise in _changes(reaction).items() if rise > 0]
     rate = f"k{number}"
     for name, needed in needs.items():
         rate += f"*{name}" + "".join(f"*({name}-{at})/{at + 1}" for at in range(1, needed))
@@ -97,9 +102,9 @@ def _condition(predicate: Predicate) -> str:
     return sign.join(f"({_condition(part)})" for part in predicate.parts)
 
 
-def _most_molecules(network: Network, start: Mapping[str, int], cap: int | None) -> int:
+def _most_molecules(reactions: Reactions, start: Mapping[str, int], cap: int | None) -> int:
     """A count that no species passes in a run from `start` or from below it."""
-    reactions = _may_fire(network, start)
+    reactions = _may_fire(reactions, start)
     most = sum(start.values())
     if any(len(products) > len(reactants) for reactants, products in reactions):
         if cap is None:
@@ -111,11 +116,11 @@ def _most_molecules(network: Network, start: Mapping[str, int], cap: int | None)
     return max(most, 1)
 
 
-def _may_fire(network: Network, start: Mapping[str, int]) -> Reactions:
+def _may_fire(candidates: Reactions, start: Mapping[str, int]) -> Reactions:
     """The reactions whose reactants are all present or can be made."""
     present = {name for name, count in start.items() if count}
     while True:
-        reactions = tuple(each for each in network.reactions if present.issuperset(each.reactants))
+        reactions = tuple(each for each in candidates if present.issuperset(each.reactants))
         made = {name for reaction in reactions for name in reaction.products}
         if made <= present:
             return reactions

@@ -14,13 +14,17 @@ Law = dict[Monomial, Fraction]
 
 FUNCTIONS: dict[str, Callable[[float], float]] = {
     "abs": abs,
+    "ceiling": math.ceil,
     "exp": math.exp,
+    "floor": math.floor,
     "ln": math.log,
     "log10": math.log10,
+    "round": round,
     "sqrt": math.sqrt,
 }
 _STEPS_PER_TERM = 100
 _MAX_BITS = 20_000
+_MAX_DIGITS = 4000
 _MAX_EXPANDED_POWER = 1000
 
 
@@ -39,6 +43,14 @@ def exact(number: float) -> Fraction:
     return Fraction(repr(number))
 
 
+def decimal(digits: str) -> Fraction:
+    """A number as written, with the digits that a float would drop."""
+    digits = digits.replace("−", "-")
+    nearest = exact(float(digits))
+    tame = len(digits) < _MAX_DIGITS and (nearest or "e" not in digits.lower())
+    return Fraction(digits) if tame else nearest
+
+
 def rounded(number: Fraction) -> float:
     try:
         return float(number)
@@ -55,16 +67,6 @@ def value_of(law: Law, role: str) -> Fraction:
     if species := next(filter(None, law), None):
         raise not_mass_action(f"{species[0]} is in {role}")
     return law.get((), Fraction(0))
-
-
-def whole_count(species: str, amount: Fraction, limits: Limits) -> int:
-    if amount < 0 or amount.denominator != 1:
-        raise InputError(
-            f"the initial amount of {species} is {rounded(amount)}, "
-            "which is not a whole number of molecules"
-        )
-    limits.check("max_count", int(amount), f"the initial count of {species}")
-    return int(amount)
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
@@ -96,10 +98,10 @@ class Algebra:
     def add(self, left: Law, right: Law, sign: int = 1) -> Law:
         if right == constant(-sign) and list(left.values()) == [1] and len(min(left)) == 1:
             self.saw_falling_factor = True
-        return self._collect([*left.items(), *((names, sign * k) for names, k in right.items())])
+        return self.collect([*left.items(), *((names, sign * k) for names, k in right.items())])
 
     def multiply(self, left: Law, right: Law) -> Law:
-        return self._collect(
+        return self.collect(
             (tuple(sorted(first + second)), factor * other)
             for first, factor in left.items()
             for second, other in right.items()
@@ -132,7 +134,7 @@ class Algebra:
         except (ValueError, OverflowError):
             raise InputError(f"{name} has no finite value at {number}") from None
 
-    def _collect(self, terms: Iterable[tuple[Monomial, Fraction]]) -> Law:
+    def collect(self, terms: Iterable[tuple[Monomial, Fraction]]) -> Law:
         law: Law = {}
         for names, factor in terms:
             total = law[names] = law[names] + factor if names in law else factor

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-from crnbank.formats.networks.algebra import Algebra, Law, constant, exact, unknown
-from crnbank.model.errors import InputError
+from crnbank.formats.networks.algebra import Algebra, Law, constant, decimal, unknown
+from crnbank.model.errors import InputError, LimitError
 from crnbank.model.network import NAME
 
 NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+−]?[0-9]++)?"
@@ -19,11 +19,22 @@ def evaluate(
     algebra: Algebra,
     parameters: Mapping[str, Fraction],
     species: Callable[[str], Law] | None = None,
+    visual_crn: bool = False,
 ) -> Law:
     """`species` gives the meaning of `[A]`, where the text may have that."""
-    parser = _Parser(text, algebra, parameters, species)
-    law = parser.sum(0)
-    parser.expect("", "an operator or the end")
+    law = _Parser(text, algebra, parameters, species).whole()
+    if visual_crn and ("^" in text or "**" in text):
+        try:
+            theirs = _VisualCrnParser(text, algebra, parameters, species).whole()
+        except LimitError:
+            raise
+        except InputError:
+            theirs = None
+        if theirs != law:
+            raise InputError(
+                "Visual CRN reads a/b^c as (a/b)^c and a^b^c as (a^b)^c, unlike most tools; "
+                "add brackets to say which is meant"
+            )
     return law
 
 
@@ -41,6 +52,11 @@ class _Parser:
         self.matches = TOKEN.finditer(text)
         self.token = ""
         self.take()
+
+    def whole(self) -> Law:
+        law = self.sum(0)
+        self.expect("", "an operator or the end")
+        return law
 
     def take(self) -> str:
         self.algebra.spend(1)
@@ -76,6 +92,9 @@ class _Parser:
         if self.token in ("+", "-"):
             sign = 1 if self.take() == "+" else -1
             return self.algebra.add({}, self.factor(depth + 1), sign)
+        return self.powers(depth)
+
+    def powers(self, depth: int) -> Law:
         base = self.operand(depth)
         if self.token != "^":
             return base
@@ -90,9 +109,7 @@ class _Parser:
             self.expect(")", "')'")
             return inner
         if match and match["number"]:
-            digits = self.take().replace("−", "-")
-            whole = digits.isdigit() and len(digits) < 30  # counts pass what a float holds exactly
-            return constant(int(digits) if whole else exact(float(digits)))
+            return constant(decimal(self.take()))
         if match and match["species"] and self.species:
             self.take()
             return self.species(match["species"])
@@ -100,11 +117,25 @@ class _Parser:
             raise self.unexpected("a number or a parameter")
         name = self.take()
         if self.token == "(":
-            return self.algebra.call(name, self.operand(depth))
+            return self.algebra.call("ln" if name == "log" else name, self.operand(depth))
         if name not in self.parameters:
+            if name == "if":
+                raise InputError("if … then … else is not supported")
             if not self.parameters:
                 raise InputError(
                     f"unknown parameter {name!r}; add directive parameters [{name} = 1]"
                 )
             raise unknown("parameter", name, self.parameters)
         return constant(self.parameters[name])
+
+
+class _VisualCrnParser(_Parser):
+    """There `/` and `^` bind alike, from the left, and more tightly than `*`."""
+
+    def powers(self, depth: int) -> Law:
+        law = self.operand(depth)
+        while self.token in ("/", "^"):
+            operation = self.algebra.divide if self.take() == "/" else self.algebra.power
+            sign = -1 if self.token in ("+", "-") and self.take() == "-" else 1
+            law = operation(law, self.algebra.add({}, self.operand(depth), sign))
+        return law

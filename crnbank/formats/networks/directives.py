@@ -11,12 +11,15 @@ from crnbank.model.errors import InputError
 from crnbank.model.network import NAME
 
 _REFUSED = {
-    "event": "timed additions are",
+    "event": "events (timed additions) are",
     "specmax": "bounds on a species are",
     "crn": "reactions inside a directive are",
 }
 _READ = ("parameters", "stochastic", "scale", "kinetics", "simulation", "simulations", "simulator")
+_ONE_WORD = ("simulator", "simulation")
 _KINETICS = ("contextual", "stochastic", "deterministic")
+_ODE_SOLVERS = ("deterministic", "sundials", "oslo")
+_MAX_NAMED_DEPTH = 3
 _ASSIGNMENT = re.compile(rf"({NAME}+) ?= ?(.*)")
 _SETTING = re.compile(r"\b(scale|kinetics|initial) ?=([^;}]*)")
 _OLD_PARAMETER = re.compile(rf"({NAME}+) ?, ?\([^()]*+\) ?,([^,]*+),[\w ]*+,[\w ]*+")
@@ -38,36 +41,44 @@ def _assignment(text: str) -> tuple[str, str]:
 class Directives:
     """What the directives read so far have set, and expressions under those settings."""
 
-    def __init__(self, algebra: Algebra) -> None:
+    def __init__(self, algebra: Algebra, visual_crn: bool) -> None:
         self.algebra = algebra
+        self.visual_crn = visual_crn
         self.parameters: dict[str, Fraction] = {}
         self.scale = Fraction(1)
         """Molecules for each unit of concentration."""
-        self.deterministic = False
-        """Whether rate constants are those of the ODE."""
+        self.kinetics = "contextual"
+        self.solves_odes = False
+        """Whether the file asks for an ODE solver."""
         self.start_time = Fraction(0)
-        self._named_rates: set[str] = set()
+        self._named_rates: dict[str, str] = {}
 
     def number(self, text: str) -> Fraction:
-        return value_of(evaluate(text, self.algebra, self.parameters), "a constant")
+        law = evaluate(text, self.algebra, self.parameters, visual_crn=self.visual_crn)
+        return value_of(law, "a constant")
 
     def propensity(self, text: str) -> Law:
         """A functional rate, which is written in concentrations, as a law in counts."""
-        law = evaluate(text, self.algebra, self.parameters, self._concentration)
-        return self.algebra.multiply(law, {(): self.scale})
+        self.algebra.saw_falling_factor = False
+        return self.algebra.multiply(self._flux(text, 0), {(): self.scale})
 
-    def _concentration(self, name: str) -> Law:
-        if name == "time":
-            raise InputError("rates that depend on time are not supported")
-        if name in self._named_rates:
-            raise InputError(f"the named rate [{name}] is not supported; write it out here")
-        return {(name,): 1 / self.scale}
+    def _flux(self, text: str, depth: int) -> Law:
+        def meaning(name: str) -> Law:
+            if name == "time":
+                raise InputError("rates that depend on time are not supported")
+            if name not in self._named_rates:
+                return {(name,): 1 / self.scale}
+            if depth == _MAX_NAMED_DEPTH:
+                raise InputError(f"named rates such as [{name}] nest at most {depth} deep")
+            return self._flux(self._named_rates[name], depth + 1)
+
+        return evaluate(text, self.algebra, self.parameters, meaning, self.visual_crn)
 
     def read(self, name: str, body: str) -> None:
         if name in _REFUSED:
             raise InputError(f"{_REFUSED[name]} not supported")
         bracketed = body.startswith(("[", "{"))
-        if (ARROW.search(body) and not bracketed) or (name == "simulator" and " " in body):
+        if not bracketed and (ARROW.search(body) or (name in _ONE_WORD and " " in body)):
             raise InputError("the directive runs into what follows it; start a new line")
         if name not in _READ and difflib.get_close_matches(name[:100].lower(), _READ, cutoff=0.8):
             raise unknown("directive", name, _READ)
@@ -80,6 +91,10 @@ class Directives:
             self._named_rates.update(record_fields(body))
         elif name in ("scale", "kinetics"):
             self._set(name, body)
+        elif name in _ONE_WORD and not bracketed:
+            self.solves_odes = body.startswith(_ODE_SOLVERS)
+        elif name in ("sample", "duration") and "," in body:
+            self._set("initial", body.partition(",")[0])
         elif name in ("simulation", "stochastic"):
             for field, value in _SETTING.findall(body):
                 self._set(field, value.strip())
@@ -94,7 +109,7 @@ class Directives:
         elif field == "kinetics":
             if value.lower() not in _KINETICS:
                 raise unknown("kinetics", value, _KINETICS)
-            self.deterministic = value.lower() == "deterministic"
+            self.kinetics = value.lower()
         elif field == "initial":
             self.start_time = self.number(value)
 

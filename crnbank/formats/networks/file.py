@@ -5,8 +5,11 @@ from pathlib import Path
 
 from crnbank.formats.decoding import decode, read_bytes, tidy
 from crnbank.formats.export.identifiers import noted_names, renamed
-from crnbank.formats.networks.algebra import Algebra, value_of, whole_count
+from crnbank.formats.export.nuskell import with_bystanders
+from crnbank.formats.networks.algebra import Algebra, rounded, value_of
+from crnbank.formats.networks.amounts import Reading, Start
 from crnbank.formats.networks.arithmetic import NUMBER, evaluate
+from crnbank.formats.networks.pil import is_pil, read_pil
 from crnbank.formats.networks.sbml.document import is_xml, without_declared_encoding
 from crnbank.formats.networks.sbml.model import read_sbml
 from crnbank.formats.networks.text import read_reactions
@@ -14,37 +17,54 @@ from crnbank.model.errors import InputError, located
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.network import NAME, Network
 
-_COUNT = re.compile(rf"({NAME}+) ?[=:] ?([-+]?{NUMBER})(?:[,; ]++|\Z)")
+_COUNT = re.compile(
+    rf"""(?:"(?P<quoted>[^"]++)"|(?P<name>{NAME}+[\w']*+))"""
+    rf" ?[=:] ?(?P<amount>[-+]?{NUMBER})(?:[,; ]++|\Z)"
+)
 _MESSAGE_END = 300
 
 
 def read_network(path: Path, limits: Limits = DEFAULT_LIMITS) -> Network:
-    text = decode(without_declared_encoding(read_bytes(path, limits), str(path)), str(path))
-    with located(str(path)):
-        return parse_network(text, limits)
+    return reading_of(path, limits, Start()).network
 
 
 def parse_network(text: str, limits: Limits = DEFAULT_LIMITS) -> Network:
-    """Read the text form, Visual CRN, crnsimulator's style or SBML.
+    return reading_of(text, limits, Start()).network
+
+
+def reading_of(source: Path | str, limits: Limits, start: Start) -> Reading:
+    """Read a file or a text: the text form, Visual CRN, crnsimulator's style, PIL or SBML.
 
     Reactions keep their order and their duplicates, and a reverse follows its reaction.
     """
-    limits.check("max_file_size", len(text), "the network")
-    text = tidy(text)
+    if isinstance(source, Path):
+        content = without_declared_encoding(read_bytes(source, limits), str(source))
+        text = decode(content, str(source))
+        with located(str(source)):
+            return reading_of(text, limits, start)
+    limits.check("max_file_size", len(source), "the network")
     try:
-        if is_xml(text):
-            network = read_sbml(text, limits)
-        else:
-            network = renamed(read_reactions(text, limits), noted_names(text))
+        reading = _by_content(tidy(source), limits, start)
     except InputError as error:
         raise _shortened(error) from None
-    if not network.reactions:
+    if not reading.network.reactions:
         raise InputError("there is no reaction, such as 'A + B ->{2} 2X'")
-    return network
+    return reading
+
+
+def _by_content(text: str, limits: Limits, start: Start) -> Reading:
+    if is_xml(text):
+        return read_sbml(text, limits, start)
+    if is_pil(text):
+        return read_pil(text, limits, start)
+    names = noted_names(text)
+    start = start.renamed({name: written for written, name in names.items()})
+    reading = read_reactions(with_bystanders(text), limits, start)
+    return reading._replace(network=renamed(reading.network, names))
 
 
 def parse_counts(text: str, limits: Limits = DEFAULT_LIMITS) -> dict[str, int]:
-    """Read `A=3,B=2`."""
+    """Read `A=3,B=2`. A name may be quoted or primed, as in the network's file."""
     text = " ".join(tidy(text).split())
     algebra = Algebra(limits)
     counts: dict[str, int] = {}
@@ -54,11 +74,17 @@ def parse_counts(text: str, limits: Limits = DEFAULT_LIMITS) -> dict[str, int]:
         if match is None:
             found = text[position : position + 40]
             raise InputError(f"expected counts such as A=3,B=2, found {found!r}")
-        species, amount = match.groups()
+        species = match["quoted"] or match["name"]
         if species in counts:
             raise InputError(f"the count of {species} is given twice")
-        number = value_of(evaluate(amount, algebra, {}), "a count")
-        counts[species] = whole_count(species, number, limits)
+        number = value_of(evaluate(match["amount"], algebra, {}), "a count")
+        if number < 0 or number.denominator != 1:
+            raise InputError(
+                f"the count of {species} is {rounded(number)}, "
+                "which is not a whole number of molecules"
+            )
+        limits.check("max_count", int(number), f"the initial count of {species}")
+        counts[species] = int(number)
         position = match.end()
     return counts
 

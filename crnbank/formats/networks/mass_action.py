@@ -1,61 +1,88 @@
 """From a rate law to mass-action reactions, with rates that multiply C(count, multiplicity)."""
 
-import math
 from collections import Counter
 from fractions import Fraction
+from typing import NamedTuple
 
+from crnbank.formats.conventions import orderings
 from crnbank.formats.networks.algebra import Algebra, Law, constant, not_mass_action, rounded
 from crnbank.model.network import Reaction, Side
+from crnbank.model.predicates.normal_form import Monomial
 
 Rated = tuple[Reaction, float]
-
-
-def orderings(reactants: Side) -> int:
-    """The factor from a deterministic rate constant to ours: 2 for X + X, 6 for X + X + X."""
-    return math.prod(map(math.factorial, Counter(reactants).values()))
 
 
 def read_law(
     algebra: Algebra, law: Law, reaction: Reaction, reversible: bool = False
 ) -> list[Rated]:
-    """The reaction with its rate, followed by its reverse if `law` subtracts one.
+    """A reaction for each term that `law` adds, then a reverse for each that it subtracts.
 
-    Species that the law has beyond the reactants are catalysts. The deterministic k·x² becomes
+    Species that a term has beyond the reactants are catalysts. The deterministic k·x² becomes
     k·x(x−1), which has the same limit for large counts and cannot fire on a single molecule.
     """
     if not law:
         return [(reaction, 0.0)]
+    written_falling = algebra.saw_falling_factor
+    reversible = reversible and reaction.reactants != reaction.products
     # For X + X ⇌ X, a·x² − b·x fits both forms, so the way it was written decides.
-    falling_first = algebra.saw_falling_factor or not reversible
-    leading = max(law, key=len)
-    driving = reaction.reactants if law[leading] > 0 else reaction.products
-    catalysts = tuple((Counter(leading) - Counter(driving)).elements())
-    forward = Reaction.of(reaction.reactants + catalysts, reaction.products + catalysts)
-    directions = [(forward, 1)]
-    if reversible and forward.reactants != forward.products:
-        directions.append((Reaction(forward.products, forward.reactants), -1))
-    # A power that the stoichiometry does not explain is a Hill term, not a collision.
-    explained = all(leading.count(name) == 1 for name in set(catalysts))
+    falling_first = written_falling or not reversible
     for falling in (falling_first, not falling_first):
-        if (falling or explained) and (rates := _fit(algebra, law, directions, falling)):
-            return [
-                (way, rounded(rates[way])) for way, sign in directions if sign > 0 or rates[way]
-            ]
+        terms = _terms(_in_falling_products(algebra, law) if falling else law, reaction, reversible)
+        if terms and _is_plain(terms, reaction, falling, written_falling):
+            rated = [term.rated(reaction) for term in terms]
+            return rated if terms[0].factor > 0 else [(reaction, 0.0), *rated]
     wanted = "·".join(("k", *reaction.reactants))
-    raise not_mass_action(f"{reaction} needs a law like {wanted}, with k ≥ 0")
+    raise not_mass_action(f"{reaction} needs a law like {wanted}, with k ≥ 0, or a sum of such")
 
 
-def _fit(
-    algebra: Algebra, law: Law, directions: list[tuple[Reaction, int]], falling: bool
-) -> dict[Reaction, Fraction] | None:
-    """Take each direction's term out of the law, highest degree first; nothing may remain."""
-    rates = {}
-    for reaction, sign in sorted(directions, key=lambda way: -len(way[0].reactants)):
-        factor = law.get(reaction.reactants, Fraction(0))
-        rates[reaction] = sign * factor * orderings(reaction.reactants)
-        term = constant(factor)
-        for name, multiplicity in Counter(reaction.reactants).items():
-            for taken in range(multiplicity):
-                term = algebra.multiply(term, {(name,): Fraction(1)} | constant(-taken * falling))
-        law = algebra.add(law, term, -1)
-    return None if law or min(rates.values()) < 0 else rates
+class _Term(NamedTuple):
+    """A negative factor drives the reverse."""
+
+    factor: Fraction
+    catalysts: Side
+
+    def rated(self, reaction: Reaction) -> Rated:
+        sides = reaction if self.factor > 0 else reaction[::-1]
+        way = Reaction.of(*(side + self.catalysts for side in sides))
+        return way, rounded(abs(self.factor) * orderings(way.reactants))
+
+
+def _terms(law: Law, reaction: Reaction, reversible: bool) -> list[_Term]:
+    """Nothing, if some term could fire without its reactants."""
+    terms = []
+    for names, factor in law.items():
+        needed = Counter(reaction.reactants if factor > 0 else reaction.products)
+        if (factor < 0 and not reversible) or needed - Counter(names):
+            return []
+        terms.append(_Term(factor, tuple((Counter(names) - needed).elements())))
+    return sorted(terms, key=lambda term: (term.factor < 0, len(term.catalysts), term.catalysts))
+
+
+def _is_plain(terms: list[_Term], reaction: Reaction, falling: bool, written_falling: bool) -> bool:
+    """Whether the terms are what the law's author meant, and no accident of algebra."""
+    alike = len({term.catalysts for term in terms}) == 1
+    # k·A·(n − B) is one crowded reaction, and has no reverse that A catalyses.
+    if not alike and any(t.factor < 0 and reaction.species & set(t.catalysts) for t in terms):
+        return False
+    if falling:
+        return alike or written_falling  # x² is also x(x−1) + x
+    # A power that the stoichiometry does not explain is a Hill term, not a collision.
+    drivers = ((term, term.rated(reaction)[0].reactants) for term in terms)
+    return all(names.count(name) == 1 for term, names in drivers for name in term.catalysts)
+
+
+def _in_falling_products(algebra: Algebra, law: Law) -> Law:
+    """The same law, where the key (X, X) now stands for x(x−1)."""
+    found: Law = {}
+    for degree in range(max(map(len, law)), -1, -1):
+        leading = {names: factor for names, factor in law.items() if len(names) == degree}
+        expanded: list[tuple[Monomial, Fraction]] = []
+        for names, factor in leading.items():
+            term = constant(-factor)
+            for name, multiplicity in Counter(names).items():
+                for taken in range(multiplicity):
+                    term = algebra.multiply(term, {(name,): Fraction(1)} | constant(-taken))
+            expanded += term.items()
+        found |= leading
+        law = algebra.collect([*law.items(), *expanded])
+    return found

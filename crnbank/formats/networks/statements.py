@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 from crnbank.formats.networks.algebra import require_within
+from crnbank.formats.networks.spelling import Spelling
 from crnbank.model.errors import InputError, located
 from crnbank.model.limits import Limits
 from crnbank.model.network import NAME
@@ -14,17 +15,34 @@ ARROW = re.compile(r"(?P<both><--?>|<=>|[⇌⇋⇄⇆↔⟷⇔])|--?>|[−–—
 _MARKS_PER_STATEMENT = 50
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKET = re.compile(r"[][(){}]")
-_COMMENT = re.compile(r'(?:#|//).*|"[^"\n]*"|\(\*|/\*')
+_QUOTED = r'["“](?P<quoted>[^"“”\n]*+)["”]'
+_COMMENT_OR_NAME = re.compile(
+    rf"(?:#|//).*|\(\*|/\*|{_QUOTED}|(?<!\w)(?P<number>[0-9]*+)(?P<primed>{NAME}+'[\w']*+)"
+)
 _COMMENT_MARKS = {"(*": re.compile(r"\(\*|\*\)"), "/*": re.compile(r"\*/")}
 _GAP = re.compile(r"[\s;|]*")
-_DIRECTIVE = re.compile(rf"directive[ \t]+({NAME})(\s*+(?=[\[{{]))?")
-# A `+` on either side of a line end carries the statement on.
-_END = re.compile(r"\+\s*|\n[ \t]*+\+|[(\[{]|(?P<end>[;|\n]|\Z)")
-_DIRECTIVE_END = re.compile(r"[(\[{]|(?P<end>[;|\n]|\bdirective\b|\Z)")
-# The old `directive plot A; B` has no brackets, and may go on after a line that ends in `;`.
-_PLOT_END = re.compile(
-    rf";\s*+(?={NAME}+ *+(?:[;(|\n]|\Z))|" + _DIRECTIVE_END.pattern.replace(";", "")
+_DIRECTIVE = re.compile(rf"directive\s++({NAME})(\s*+(?=[\[{{]))?")
+_QUERY = re.compile(rf"(?:query|predicate)\s++{NAME}+\s*+(?:\([^()]*+\)\s*+)?(?:=\s*+|(?=\{{))")
+# A `+` or `=` carries a statement over a line end, and none begins with `{` or `[`.
+_END = re.compile(r"[+=]\s*|\n[ \t]*+\+|\n\s*+(?=[{\[])|[(\[{]|(?P<end>[;|\n]|\Z)")
+_DIRECTIVE_GOES_ON = (
+    r"[=,]\s*+|\n\s*+(?=[=,{\[]|points\s++[0-9]|[0-9][0-9.,eE+ \t-]*+(?:\n|\Z))|[(\[{]"
 )
+_DIRECTIVE_STOPS = r"[|\n]|\b(?:directive|init)\b|\Z"
+_DIRECTIVE_END = re.compile(
+    rf"{_DIRECTIVE_GOES_ON}|(?P<end>;|{_DIRECTIVE_STOPS}|(?<=[\]}}])(?=[ \t]*+\w))"
+)
+# The old `directive plot A; B` has no brackets. Unlike a count, its items have no `2 A` or `2A`.
+_NO_PLOT = r"[\w)][ \t]++[\w(]|\b[0-9]++[^\W\d]|\+[ \t]*+\n"
+_PLOT_ITEMS = rf"(?:(?!{_NO_PLOT})[\w \t;.+*/^()\[\]-])++(?:[|\n]|\Z)"
+_PLOT_END = re.compile(
+    rf"(?:;[ \t]*+\n|\n\s*+;)\s*+(?!directive\b)(?={_PLOT_ITEMS})"
+    rf"|{_DIRECTIVE_GOES_ON}|(?P<end>{_DIRECTIVE_STOPS})"
+)
+_NEEDS_VALUE = re.compile(
+    "concentration|duration|kinetics|plot|sample|scale|seed|simulation|simulator|sweep|time"
+)
+_BLANK = re.compile(r"\s*+")
 _SIDE = re.compile(rf"[0-9]*+ ?{NAME}+(?: ?[+~] ?[0-9]*+ ?{NAME}+)*+")
 _OPEN_ARROW = re.compile(rf"(?:{ARROW.pattern})(?: ?\{{[^{{}}]*+\}})*+\Z")
 
@@ -36,16 +54,28 @@ class Statement(NamedTuple):
     text: str
     directive: str = ""
 
-    def located(self) -> AbstractContextManager[None]:
+    @property
+    def place(self) -> str:
         shown = f"directive {self.directive}" if self.directive else self.text
-        return located(f"line {self.line}, {shown[:80] + '…' * (len(shown) > 80)!r}")
+        return f"line {self.line}, {shown[:80] + '…' * (len(shown) > 80)!r}"
+
+    def located(self) -> AbstractContextManager[None]:
+        return located(self.place)
 
 
-def split_statements(text: str, limits: Limits) -> list[Statement]:
-    marks = sum(map(text.count, '([{+;#"'))
+class Source(NamedTuple):
+    statements: list[Statement]
+    barred: bool
+    """Whether `|` separates them, as in Visual CRN."""
+    spelling: Spelling
+
+
+def split_statements(text: str, limits: Limits) -> Source:
+    marks = sum(map(text.count, "([{+;#'\"“"))
     allowed = _MARKS_PER_STATEMENT * limits.max_reactions
     require_within(marks, allowed, "brackets and other signs", "--max-reactions")
-    text = _without_comments(text)
+    spelling = Spelling(re.findall(NAME, text))
+    text = _plain(text, spelling)
     barred = "|" in text
     statements: list[Statement] = []
     for gap, statement in _scan(text):
@@ -55,7 +85,7 @@ def split_statements(text: str, limits: Limits) -> list[Statement]:
             statement = Statement(first.line, f"{first.text} {statement.text}")
         statements.append(statement)
         require_within(len(statements), limits.max_reactions, "statements", "--max-reactions")
-    return statements
+    return Source(statements, barred, spelling)
 
 
 def group_end(text: str, start: int) -> int:
@@ -83,12 +113,16 @@ def split_outside_brackets(text: str, separators: str) -> Iterator[str]:
 
 
 def _scan(text: str) -> Iterator[tuple[str, Statement]]:
-    """Each statement, with the separators before it."""
+    """Each statement, with the separators before it. Queries, for model checking, are skipped."""
     line, counted, end = 1, 0, 0
     while (gap := _GAP.match(text, end)) and (start := gap.end()) < len(text):
         line += text.count("\n", counted, start)
         counted = start
         with located(f"line {line}"):
+            if query := _QUERY.match(text, start):
+                braced = text.startswith("{", query.end())
+                end = group_end(text, query.end()) if braced else _end(text, query.end(), _END)
+                continue
             directive = _DIRECTIVE.match(text, start)
             if directive is None:
                 end = _end(text, start, _END)
@@ -97,6 +131,8 @@ def _scan(text: str) -> Iterator[tuple[str, Statement]]:
                 end = group_end(text, start)
             else:
                 start = directive.end()
+                if _NEEDS_VALUE.fullmatch(directive[1]) and (blank := _BLANK.match(text, start)):
+                    start = blank.end()
                 end = _end(text, start, _PLOT_END if directive[1] == "plot" else _DIRECTIVE_END)
         words = " ".join(text[start:end].split())
         yield gap[0], Statement(line, words, directive[1] if directive else "")
@@ -116,13 +152,18 @@ def _continues(first: Statement, second: Statement) -> bool:
     )
 
 
-def _without_comments(text: str) -> str:
-    """Line numbers stay. Strings are emptied, as a plot's colour or title may hold any sign."""
+def _plain(text: str, spell: Spelling) -> str:
+    """Without comments, and with plain names for quoted and primed ones. Line numbers stay."""
     kept, position = [], 0
-    while mark := _COMMENT.search(text, position):
+    while mark := _COMMENT_OR_NAME.search(text, position):
         end = _comment_end(text, mark) if mark[0] in _COMMENT_MARKS else mark.end()
-        filler = '""' if mark[0].startswith('"') else " "
-        kept += [text[position : mark.start()], filler + "\n" * text.count("\n", mark.start(), end)]
+        if mark["primed"]:
+            filler = f"{mark['number']} {spell(mark['primed'])}"
+        elif (quoted := mark["quoted"]) is not None:
+            filler = f" {spell(quoted)} " if quoted.strip() and "->" not in quoted else '""'
+        else:
+            filler = " " + "\n" * text.count("\n", mark.start(), end)
+        kept += [text[position : mark.start()], filler]
         position = end
     return "".join(kept) + text[position:]
 

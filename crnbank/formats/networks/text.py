@@ -1,8 +1,9 @@
 """One reader for the text form, Visual CRN and crnsimulator, whose notations do not collide."""
 
 import re
-from fractions import Fraction
+from decimal import Decimal
 
+from crnbank.formats.conventions import orderings
 from crnbank.formats.networks.algebra import (
     Algebra,
     constant,
@@ -10,59 +11,70 @@ from crnbank.formats.networks.algebra import (
     rounded,
     unknown,
     value_of,
-    whole_count,
 )
-from crnbank.formats.networks.arithmetic import NUMBER, TOKEN
-from crnbank.formats.networks.directives import Directives, record_fields
-from crnbank.formats.networks.mass_action import Rated, orderings, read_law
-from crnbank.formats.networks.statements import ARROW, Statement, group_end, split_statements
+from crnbank.formats.networks.amounts import GIVE_COUNTS, Amounts, Reading, Start
+from crnbank.formats.networks.arithmetic import NUMBER
+from crnbank.formats.networks.directives import Directives
+from crnbank.formats.networks.initials import CONCENTRATION, read_initial
+from crnbank.formats.networks.mass_action import Rated, read_law
+from crnbank.formats.networks.statements import (
+    ARROW,
+    Source,
+    Statement,
+    group_end,
+    split_statements,
+)
 from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
-from crnbank.model.network import NAME, Network, Reaction, Side, parse_side
+from crnbank.model.network import NAME, Reaction, Side, parse_side, species_of
 
-_EXPECTED = "expected a reaction such as 'A + B ->{2} 2X' or an initial count such as '3 A'"
 _RATE_KEYS: dict[int, list[tuple[str, ...]]] = {
     1: [("k", "kf")],
     2: [("kf", "fw"), ("kr", "bw", "rv")],
 }
 _TRAILING_RATES = re.compile(rf"\[(?:[^][=]*+=[^][]*+| ?{NUMBER} ?(?:, ?{NUMBER} ?)?)\]")
-_CONCENTRATION = re.compile(rf"({NAME}+) ?@ ?(initial|constant|i|c)(?![^\W\d]) ?(.+)")
-_INIT = re.compile(rf"init (constant )?({NAME}+) ?(?:= ?)?(.+)")
-_RECORD = re.compile(rf"()({NAME}+) ?= ?(\{{.*)")
 _DECLARATION = re.compile(r"(?:formals|signals) ?= ?\{[\w, ]*+\}")
 _REFUSED = {
     "modules": re.compile(rf"module {NAME}+ ?\(|{NAME}+ ?\([^()]*+\)\Z"),
     "systems and inference graphs": re.compile(rf"(?:system|node) {NAME}+ ?[={{]|edge {NAME}+\."),
-    "constant species (fuels)": re.compile(r"fuels ?= ?\{"),
+    "fuels, which have no amount,": re.compile(r"fuels ?= ?\{"),
 }
 
 
-def read_reactions(text: str, limits: Limits) -> Network:
-    statements = split_statements(text, limits)
-    reader = _Reader(statements, limits)
-    for statement in sorted(statements, key=lambda statement: not statement.directive):
+def read_reactions(text: str, limits: Limits, start: Start) -> Reading:
+    source = split_statements(text, limits)
+    reader = _Reader(source, limits)
+    for statement in sorted(source.statements, key=lambda statement: not statement.directive):
         with statement.located():
             reader.read(statement)
-    return Network(
-        tuple(reaction for reaction, _ in reader.rated),
-        tuple(rate for _, rate in reader.rated),
-        tuple(sorted(reader.counts.items())),
-    )
+    amounts, species = Amounts(limits), species_of(reaction for reaction, _ in reader.rated)
+    for statement in reader.initials:
+        with statement.located():
+            read_initial(statement, reader.settings, species, amounts)
+    remedy = GIVE_COUNTS + ", or set a larger scale" * reader.directed
+    network = amounts.network(reader.rated, start.renamed(source.spelling.names), remedy)
+    renamings = source.spelling.notes(network.species)
+    return Reading(network, renamings, tuple(reader.notes.values()), reader.directed)
 
 
 class _Reader:
-    def __init__(self, statements: list[Statement], limits: Limits) -> None:
+    def __init__(self, source: Source, limits: Limits) -> None:
         self.limits = limits
         self.algebra = Algebra(limits)
-        self.settings = Directives(self.algebra)
         self.rated: list[Rated] = []
-        self.counts: dict[str, int] = {}
+        self.initials: list[Statement] = []
+        self.notes: dict[str, str] = {}
         self.molecules = 0
-        texts = [each.text for each in statements if not _DECLARATION.fullmatch(each.text)]
-        self.braced = any(each.directive for each in statements) or any("{" in t for t in texts)
-        self.crnsimulator = not self.braced and any(
-            _CONCENTRATION.fullmatch(text) or self.split_trailing_rates(text)[1] for text in texts
-        )
+        texts = [each.text for each in source.statements if not _DECLARATION.fullmatch(each.text)]
+        self.directed = any(each.directive for each in source.statements)
+        self.braced = self.directed or any("{" in text for text in texts)
+        visual_crn = self.directed or source.barred or any(t.startswith("init ") for t in texts)
+        self.settings = Directives(self.algebra, visual_crn)
+        marked = any(CONCENTRATION.fullmatch(t) or self.split_trailing_rates(t)[1] for t in texts)
+        self.crnsimulator = marked and not self.braced
+        # Rates at the arrow, bars and counts such as `3 A` are foreign to crnsimulator.
+        counted = any(not ARROW.search(text) for text in texts)
+        self.may_be_crnsimulator = marked or not (self.braced or visual_crn or counted)
 
     def read(self, statement: Statement) -> None:
         text = statement.text
@@ -73,7 +85,7 @@ class _Reader:
         elif arrow := ARROW.search(text):
             self.read_reaction(text[: arrow.start()], bool(arrow["both"]), text[arrow.end() :])
         elif not _DECLARATION.fullmatch(text):
-            self.read_count(text)
+            self.initials.append(statement)
 
     def read_reaction(self, left: str, reversible: bool, right: str) -> None:
         if ARROW.search(right):
@@ -93,12 +105,32 @@ class _Reader:
         if rates and len(rates) != len(ways):
             wanted = "two rates, as in <->{2}{3}" if reversible else "one rate"
             raise InputError(f"this arrow takes {wanted}")
-        ode = bool(trailing) or self.crnsimulator or self.settings.deterministic
+        ode = bool(trailing) or self.crnsimulator or self.settings.kinetics == "deterministic"
         for way, rate in zip(ways, rates or ["{1}"] * len(ways), strict=True):
             if rate.startswith("["):
                 self.rated += read_law(self.algebra, self.settings.propensity(rate[1:-1]), way)
             else:
                 self.rated.append((way, self.rate(rate[1:-1], way.reactants, ode)))
+                if orderings(way.reactants) > 1 and not trailing:
+                    self.note_reading(way, stated=bool(rates))
+
+    def note_reading(self, reaction: Reaction, stated: bool) -> None:
+        """Tools differ on the rate of X + X, so the first that is in doubt gets a note."""
+        factor, settings = f"{Decimal(orderings(reaction.reactants)):.6g}", self.settings
+        if settings.solves_odes and settings.kinetics == "contextual":
+            self.notes.setdefault(
+                "kinetics",
+                f"The rate of {reaction} was read as in Visual CRN's stochastic simulator. Its ODE "
+                f"solvers run it {factor} times as fast; for that reading, add "
+                "`directive simulation { kinetics = Deterministic }`.",
+            )
+        elif not stated and self.may_be_crnsimulator and settings.kinetics == "contextual":
+            ours = "the stochastic rate {1}"
+            theirs = f"crnsimulator's deterministic [k = 1], which is {{{factor}}}"
+            taken, other = (theirs, ours) if self.crnsimulator else (ours, theirs)
+            self.notes.setdefault(
+                "default", f"{reaction} states no rate. It was given {taken}, and not {other}."
+            )
 
     def split_trailing_rates(self, text: str) -> tuple[str, str]:
         """Take crnsimulator's `[k = 1]` or `[1, 2]` off the end."""
@@ -125,27 +157,6 @@ class _Reader:
             rate *= value_of(volume, "the scale")
         return rounded(rate * orderings(reactants) if ode else rate)
 
-    def read_count(self, text: str) -> None:
-        if match := _CONCENTRATION.fullmatch(text):
-            # In crnsimulator a later value replaces an earlier one; in Visual CRN they add up.
-            self.counts.pop(match[1], None)
-            species, fields = match[1], {"value": match[3]}
-            fixed = match[2].startswith("c")
-        elif match := _INIT.fullmatch(text) or _RECORD.fullmatch(text):
-            species, fields = match[2], _count_fields(match[3])
-            fixed = bool(match[1])
-        else:
-            fields = _count_fields(text.removeprefix("constant "))
-            fields["value"], species = _split_species(fields.get("value", ""), self.algebra)
-            fixed = text.startswith("constant ")
-        if fixed or fields.get("constant", "false").lower() != "false":
-            raise InputError(f"constant species are not supported; make {species} a catalyst")
-        if "time" in fields and self.settings.number(fields["time"]) != self.settings.start_time:
-            raise InputError("timed additions are not supported")
-        amount = self.settings.number(fields.get("value", "0")) * self.settings.scale
-        total = self.counts.get(species, 0) + whole_count(species, amount, self.limits)
-        self.counts[species] = whole_count(species, Fraction(total), self.limits)
-
 
 def _split_arrow_rates(text: str) -> tuple[str, list[str]]:
     """Take each `{rate}` or `[law]` off the start."""
@@ -170,27 +181,3 @@ def _trailing_rates(text: str, number: int) -> list[str]:
             raise unknown("rate", key, (keys[0] for keys in _RATE_KEYS[number]))
         rates[named[0] if key else position] = f"{{{value}}}"
     return [rates[way] for way in sorted(rates)]
-
-
-def _count_fields(text: str) -> dict[str, str]:
-    """`3`, `3 @ 10` or `{value = 3; time = 10}`."""
-    if re.search(r"\bspatial ?=", text):
-        raise InputError("spatial initial conditions are not supported")
-    if not (text.startswith("{") and group_end(text, 0) == len(text)):
-        return dict(zip(("value", "time"), text.split("@", 1), strict=False))
-    fields = record_fields(text)
-    for field in fields:
-        if field not in (known := ("value", "time", "constant")):
-            raise unknown("field", field, known)
-    return fields
-
-
-def _split_species(text: str, algebra: Algebra) -> tuple[str, str]:
-    """`2 * n A` as its amount and its species."""
-    last = None
-    for last in TOKEN.finditer(text):  # noqa: B007 (only the last is wanted)
-        algebra.spend(1)
-    amount = text[: last.start()].rstrip().removesuffix("*") if last and last["name"] else ""
-    if last is None or not amount or amount.endswith("+") or re.search("[=<>,]", amount):
-        raise InputError(_EXPECTED)
-    return amount, last["name"]

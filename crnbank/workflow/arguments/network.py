@@ -2,18 +2,29 @@
 
 import os
 import re
+from dataclasses import dataclass, replace
+from numbers import Integral
 from pathlib import Path
+from typing import get_args
 
 from crnbank import workflow
 from crnbank.formats.decoding import is_file
-from crnbank.formats.networks.file import parse_counts, parse_network, read_network
+from crnbank.formats.networks.amounts import Reading, Start, Units, require_species
+from crnbank.formats.networks.file import parse_counts, reading_of
 from crnbank.model.errors import InputError, suggestion
 from crnbank.model.network import Network
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.spec import Spec
 from crnbank.workflow.arguments.spec import spec_of
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike, as_id
-from crnbank.workflow.options import Given, ScoringChoice
+from crnbank.workflow.options import ScoringChoice, one_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class StartChoice(ScoringChoice):
+    """How to take the amounts in a file, beside the scoring that chooses an id's rates."""
+
+    units: Units = one_of(get_args(Units), "auto")
 
 
 def network_of(
@@ -21,20 +32,17 @@ def network_of(
     source: NetworkLike,
     spec: SpecLike | None = None,
     choice: ScoringChoice | None = None,
+    *,
+    rated: bool = True,
 ) -> Network:
-    """A text, a file, or a catalogue id at its best rates for that spec and scoring."""
-    if isinstance(source, Network | Ranked):
-        return source if isinstance(source, Network) else source.network
-    if (network_id := as_id(source)) is not None:
-        owner = None if spec is None else spec_of(context, spec)
-        return workflow.stored.stored_network(context, network_id, owner, choice)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a network is a text, a file, an id or a row, not {source!r:.60}")
-    text = str(source)
-    looks_like_path = re.fullmatch(r"[^>→⇌=\n]{1,500}(\.\w{1,5}|/\w*)", text)
-    if isinstance(source, os.PathLike) or is_file(text) or looks_like_path:
-        return read_network(Path(text), context.limits)
-    return parse_network(text, context.limits)
+    """A text, a file, or a catalogue id at its best rates for that spec and scoring.
+
+    A spec's cases will start it, so a file's own amounts are neither judged nor kept. Where rates
+    do not matter, `rated=False` spares the user the notes on how they were read.
+    """
+    owner = None if spec is None else spec_of(context, spec)
+    start = Start(set_by_cases=owner.rules.species if owner else None)
+    return read_for(context, source, start, owner, choice, rated).network
 
 
 def started_network(
@@ -42,26 +50,87 @@ def started_network(
     source: NetworkLike,
     initial: Counts | None,
     spec: SpecLike | None,
-    options: Given,
+    choice: StartChoice,
 ) -> tuple[Network, dict[str, int]]:
-    """A network and the counts to start it from. `options` are the scoring options and `units`."""
-    scoring = {name: value for name, value in options.items() if name != "units"}
-    network = network_of(context, source, spec, ScoringChoice.of(scoring))
-    return network, initial_counts(context, network, initial)
+    """A network and the counts to start it from."""
+    given = given_counts(context, initial)
+    start = Start(given, units=choice.units)
+    reading = read_for(context, source, start, spec, choice)
+    network, counts = reading.network, dict(reading.network.initial)
+    if given is not None:
+        named = {name: counts[name] for name in given if name in counts}
+        return network, named | {name: count for name, count in counts.items() if count}
+    if not counts:
+        can_fire = any(not reaction.reactants for reaction in network.reactions)
+        remedy = "give them, as in --initial A=3,B=2"
+        if not (can_fire or reading.starts_empty):
+            raise InputError(f"the network has no initial counts; {remedy}")
+        if not (can_fire and reading.starts_empty):
+            context.reporter.warn(f"With no initial counts, every species starts at 0; {remedy}.")
+    return network, counts or dict.fromkeys(network.species, 0)
+
+
+def read_for(
+    context: Context,
+    source: NetworkLike,
+    start: Start,
+    spec: SpecLike | None,
+    choice: ScoringChoice | None,
+    rated: bool = True,
+) -> Reading:
+    """The network with the counts that `start` calls for. The reader's notes go to the user."""
+    if isinstance(source, list | tuple):
+        network = Network(source)
+    elif isinstance(source, Network | Ranked):
+        network = source if isinstance(source, Network) else source.network
+    elif (network_id := as_id(source)) is not None:
+        owner = None if spec is None else spec_of(context, spec)
+        network = workflow.stored.stored_network(context, network_id, owner, choice)
+    else:
+        reading = reading_of(_file_or_text(source), context.limits, start)
+        for note in reading.notes + reading.rate_notes * rated:
+            context.reporter.warn(note)
+        return reading
+    if start.counts is not None:
+        require_species(start.counts, network.species)
+        counts = {name: 0 for name, _ in network.initial} | dict(start.counts)
+        network = replace(network, initial=tuple(sorted(counts.items())))
+    return Reading(network)
+
+
+def _file_or_text(source: object) -> Path | str:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a network is a text, a file, a list, an id or a row, not {source!r:.60}")
+    text = str(source)
+    looks_like_path = re.fullmatch(r"[^>→⇌=\n]{1,500}(\.\w{1,5}|/\w*)", text)
+    named = isinstance(source, os.PathLike) or is_file(text) or looks_like_path
+    return Path(text) if named else text
 
 
 def counts_of(context: Context, source: Counts) -> dict[str, int]:
-    return parse_counts(source, context.limits) if isinstance(source, str) else dict(source)
+    if isinstance(source, str):
+        return parse_counts(source, context.limits)
+    try:
+        return dict(source)
+    except (TypeError, ValueError):
+        raise InputError(f"expected counts such as {{'A': 3}}, not {source!r:.60}") from None
 
 
 def initial_counts(context: Context, network: Network, initial: Counts | None) -> dict[str, int]:
     """The counts given, or else those that came with the network's file."""
-    if initial is None and not network.initial:
-        raise InputError("the network has no initial counts; give them, as in --initial A=3,B=2")
-    counts = dict(network.initial) if initial is None else counts_of(context, initial)
-    for name in sorted(counts.keys() - set(network.species)):
-        raise InputError(f"the network has no species {name!r}{suggestion(name, network.species)}")
-    return counts
+    return started_network(context, network, initial, None, StartChoice())[1]
+
+
+def given_counts(context: Context, initial: Counts | None) -> dict[str, int] | None:
+    if initial is None:
+        return None
+    counts = counts_of(context, initial)
+    for name, count in counts.items():
+        subject = f"the initial count of {name}"
+        if not isinstance(count, Integral) or count < 0:
+            raise InputError(f"{subject} must be a whole number of at least 0, not {count!r:.60}")
+        context.limits.check("max_count", count, subject)
+    return {name: int(count) for name, count in counts.items()}
 
 
 def note_absent_species(context: Context, spec: Spec, network: Network) -> None:

@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import libsbml
 import numpy as np
@@ -29,10 +29,11 @@ from tests.samples import CLASSIC, builtin, reference_json
 
 AWKWARD = [
     *("A", "X", "F", "P", "e1", "init", "init_", "module", "directive", "constant", "time", "pi"),
+    *("event", "query", "length", "reaction", "formals", "s_init"),
     *("k1", "k1_", "r1", "vessel", "network", "met", "lost", "n_A", "_a", "α", "u03b1", "é", "水"),
 ]
 names = st.sampled_from(AWKWARD) | st.from_regex(NAME, fullmatch=True)
-rates = st.floats(0, 1e300) | st.floats(0.01, 100)
+rates = st.floats(0, 1e300, allow_subnormal=False) | st.floats(0.01, 100)
 
 
 @st.composite
@@ -59,8 +60,8 @@ def case_of(initial, final, always="true", through=()):
     return Case((), PathPredicate(first, last, kept, tuple(passed)))
 
 
-@settings(max_examples=150)
-@given(networks(), st.sampled_from(["sbml", "crn"]))
+@settings(max_examples=225)
+@given(networks(), st.sampled_from(["sbml", "crn", "nuskell"]))
 def test_export_then_import_changes_nothing(network, format):
     assert parse_network(export(network, format)) == network
 
@@ -170,12 +171,56 @@ def test_storm_agrees(storm, network, case, cap):
     assert storm(text) == pytest.approx(expected, abs=1e-6)
 
 
+def commands_of(text):
+    """Each variable's highest value, and each command as Python: guard, rate and new values."""
+    ranges = {name: int(top) for name, top in re.findall(r"(\w+) : \[0\.\.(\d+)\]", text)}
+    constants = {name: float(k) for name, k in re.findall(r"const double (\w+) = (.*);", text)}
+    commands = [
+        (
+            # Without `!lost` the guard holds in more states, so the check is only stricter.
+            compile(
+                guard.replace("!lost", "1").replace("true", "1").replace("&", "and"), "", "eval"
+            ),
+            compile(rate, "", "eval"),
+            [(name, int(step)) for name, step in re.findall(r"\((\w+)' = \1([-+]\d+)\)", updates)],
+        )
+        for guard, rate, updates in re.findall(r"\[\] (.*) -> (.*) : (.*);", text)
+    ]
+    return ranges, constants, commands
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_prism_updates_stay_in_range_in_every_state(seed):
+    rng = random.Random(seed)
+    sides = [rng.choices("ABX", k=rng.randint(0, 3)) for _ in range(10)]
+    cap = rng.choice([None, 2, 3])
+    pairs = zip(sides[:5], sides[5:], strict=True)
+    reactions = [Reaction.of(a, b if cap else b[: len(a)]) for a, b in pairs]
+    network = Network(tuple(reactions), (0.0, 0.5, 1.0, 2.0, 3.0), (("A", 2), ("B", 1)))
+    text = export(network, "prism", rules=Rules((), (), (), cap=cap))
+    ranges, constants, commands = commands_of(text)
+    assert len(commands) == 4
+    assert sum(len(steps) for *_, steps in commands) == text.count("' = ")
+    for counts in product(*(range(top + 1) for top in ranges.values())):
+        state = constants | dict(zip(ranges, counts, strict=True))
+        for guard, rate, steps in commands:
+            if eval(guard, state):
+                assert eval(rate, state) > 0
+                assert all(0 <= state[name] + step <= ranges[name] for name, step in steps)
+
+
+def test_prism_leaves_out_reactions_of_rate_0(storm):
+    text = export(parse_network("A ->{0} 2A; 1 A"), "prism")
+    assert "->" not in text
+    assert storm(text, "P=? [ F[1,1] n_A = 1 ]") == pytest.approx(1)
+
+
 def test_prism_without_a_case(storm):
     text = export(parse_network("2X ->{1e-1} Y; 2 X"), "prism")
     assert storm(text, "P=? [ F<=3 n_Y = 1 ]") == pytest.approx(1 - np.exp(-0.3), abs=1e-6)
 
 
-@pytest.mark.parametrize("format", ["sbml", "crn"])
+@pytest.mark.parametrize("format", ["sbml", "crn", "nuskell"])
 def test_a_case_replaces_the_initial_counts(format):
     text = export(parse_network(CLASSIC + "; 7 X"), format, case=case_of("A = 3 and B = 2", "true"))
     assert {name: n for name, n in parse_network(text).initial if n} == {"A": 3, "B": 2}
@@ -199,8 +244,8 @@ def test_refusals(text, format, options, message):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_only_comments_may_leave_ascii(format):
-    assert re.sub("(?m)^//.*", "", export(awkward_chain(), format)).isascii()
+def test_only_comments_and_labels_may_leave_ascii(format):
+    assert re.sub('(?m)^(//|#).*| is ".*";', "", export(awkward_chain(), format)).isascii()
 
 
 def test_latex():

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crnbank.formats.networks.file import parse_network, read_network
+from crnbank.formats.networks.amounts import Start
+from crnbank.formats.networks.file import parse_network, read_network, reading_of
 from crnbank.model.errors import CrnbankError, InputError
 from crnbank.model.limits import Limits
 from crnbank.model.network import parse_reaction
@@ -207,21 +208,171 @@ def test_refused_laws(law, message):
         parse_network(sbml(law=law))
 
 
-def rule(kind):
+def rule(kind, variable="k", text="1"):
     def edit(model):
         made = getattr(model, f"create{kind}Rule")()
-        made.setVariable("k")
-        made.setMath(formula("1"))
+        made.setVariable(variable)
+        made.setMath(formula(text))
 
     return edit
+
+
+def both(*edits):
+    return lambda model: [edit(model) for edit in edits]
+
+
+def named_product(model):
+    model.getReaction(0).getProduct(0).setId("n")
+
+
+@pytest.mark.parametrize(
+    ("law", "edit", "expected"),
+    [
+        ("k * A", rule("Assignment", "k", "2 * r"), "A ->{10} C"),
+        (
+            "k * A",
+            both(rule("Assignment", "k", "r + 1"), rule("Assignment", "r", "V")),
+            "A ->{5} C",
+        ),
+        ("k * A", rule("Assignment", "k", "r * B"), "A + B ->{5} B + C"),
+        ("k * A", rule("Assignment", "r", "sin(time) / A"), "A ->{3} C"),
+        ("k * A", rule("Rate", "r", "A"), "A ->{3} C"),
+        ("k * B", rule("Assignment", "B", "2 * A"), "A ->{6} C"),
+        ("k * A", both(rule("Assignment", "r", "A"), assign("k", "r")), "A ->{10} C"),
+        ("k * A", both(concentrations, rule("Assignment", "V", "2")), "A ->{1.5} C"),
+        ("n * k * A", named_product, "A ->{3} C"),
+        ("n * A", both(named_product, assign("n", "k - 1")), "A ->{2} C + C"),
+        ("A", both(named_product, rule("Assignment", "n", "k")), "A ->{1} C + C + C"),
+    ],
+)
+def test_rules_and_named_stoichiometries(law, edit, expected):
+    assert str(parse_network(sbml("A -> C", law, edit))) == expected
+
+
+def test_a_species_that_a_rule_defines_is_left_out():
+    reading = reading_of(sbml("A -> C", "A", rule("Assignment", "B", "A / 3")), Limits(), Start())
+    assert reading.network.species == ("A", "C")
+    assert reading.notes == ("Species that a rule defines are left out: B.",)
+
+
+@pytest.mark.parametrize(
+    ("reaction", "law", "reversible", "expected"),
+    [
+        ("-> A", "k + r * B", False, "->{3} A; B ->{5} A + B"),
+        ("A ->", "A * (k + r * B + C)", True, "A ->{3}; A + B ->{5} B; A + C ->{1} C"),
+        ("2A ->", "(k + B) * A^2", False, "A + A ->{6}; A + A + B ->{2} B"),
+        ("2A ->", "(k + B) * A * (A - 1) / 2", False, "A + A ->{3}; A + A + B ->{1} B"),
+        ("A ->", "k * A + r * A * (A - 1) / 2", False, "A ->{3}; A + A ->{5} A"),
+        ("-> A", "k + B - r * A", True, "->{3} A; B ->{1} A + B; A ->{5}"),
+        ("A -> C", "k * A * B - r * C", True, "A + B ->{3} B + C; C ->{5} A"),
+        ("A -> C", "k * A + r", True, None),
+        ("A -> C", "k * A * (r - C)", True, None),
+        ("A -> C", "k * A * (r - B)", True, None),
+        ("A -> C", "k * A + r * A^2", False, None),
+        ("-> A", "k + r * B^2", False, None),
+        ("-> A", "k * A^2 - r * A", True, None),
+    ],
+)
+def test_sums_of_laws(reaction, law, reversible, expected):
+    text = sbml(reaction, law, reversible=reversible)
+    if expected is None:
+        with pytest.raises(InputError, match="not mass action"):
+            parse_network(text)
+    else:
+        assert str(parse_network(text)) == expected
+
+
+def test_level_2_compartment_without_a_size():
+    def edit(model):
+        concentrations(model)
+        model.getCompartment(0).unsetSize()
+        for species in model.getListOfSpecies():
+            species.setInitialConcentration(2)
+
+    reading = reading_of(sbml(law="V * k * A * B", edit=edit, level=(2, 4)), Limits(), Start())
+    assert reading.network == parse_network("A + B ->{3} C; 2 A; 2 B; 2 C")
+    assert "size 1: V" in reading.rate_notes[0]
+
+
+def in_unit(amount, scale=0, kind=libsbml.UNIT_KIND_MOLE, multiplier=1, only=None):
+    def edit(model):
+        definition = model.createUnitDefinition()
+        definition.setId("substance")
+        unit = definition.createUnit()
+        unit.initDefaults()
+        unit.setKind(kind)
+        unit.setScale(scale)
+        unit.setMultiplier(multiplier)
+        model.setSubstanceUnits("substance")
+        for species in model.getListOfSpecies():
+            species.setSubstanceUnits("" if only in (None, species.getId()) else "item")
+            species.setInitialAmount(amount)
+
+    return edit
+
+
+AVOGADRO = 6.02214076e23
+
+
+@pytest.mark.parametrize("level", [(2, 4), (3, 2)])
+@pytest.mark.parametrize(
+    ("edit", "units", "count", "per_unit", "note"),
+    [
+        (in_unit(10 / 6.0221415e20, -3), "auto", 10, AVOGADRO / 1e3, "converted from mmol"),
+        (in_unit(1e-21), "auto", 602, AVOGADRO, "A from 602.214076 to 602"),
+        (in_unit(0.5, 3, libsbml.UNIT_KIND_ITEM), "auto", 500, 1000, "converted"),
+        (in_unit(2, -21), "auto", 2, 1, "zmol, was not honoured.*--units declared"),
+        (in_unit(2, -21), "declared", 1204, AVOGADRO / 1e21, "rounded"),
+        (in_unit(2, 0, multiplier=1e-24), "declared", 1, AVOGADRO / 1e24, "rounded"),
+        (in_unit(2, -21), "molecules", 2, 1, "^$"),
+        (in_unit(2, 0, libsbml.UNIT_KIND_ITEM), "auto", 2, 1, "^$"),
+        (in_unit(2, 0, libsbml.UNIT_KIND_GRAM), "auto", 2, 1, "gram, was not honoured"),
+    ],
+)
+def test_units_of_substance(edit, units, count, per_unit, note, level):
+    text = sbml(law="k * A * B", edit=edit, level=level, reaction="A + B -> C")
+    source = sbml("-> A", "k", edit, level)
+    for start in (Start(units=units), Start({"A": count}, units=units)):
+        reading = reading_of(text, Limits(), start)
+        assert dict(reading.network.initial)["A"] == count
+        assert reading.network.rates == pytest.approx([3 / per_unit], rel=1e-12, abs=0)
+        assert reading_of(source, Limits(), start).network.rates == pytest.approx([3 * per_unit])
+    assert re.search(note, " ".join(reading_of(text, Limits(), Start(units=units)).rate_notes))
+
+
+@pytest.mark.parametrize(
+    ("edit", "units", "message"),
+    [
+        (in_unit(2.5 / AVOGADRO), "auto", "not a whole number.*--units declared rounds"),
+        (in_unit(1.5e-4), "auto", r"in mol it is 9.03e\+19 of them.*--initial"),
+        (in_unit(1, -9), "declared", "--max-count"),
+        (in_unit(10 / AVOGADRO), "molecules", "not a whole number"),
+        (in_unit(1, 0, libsbml.UNIT_KIND_GRAM), "declared", "no number of molecules"),
+        (in_unit(1, -21, only="A"), "declared", "different units"),
+    ],
+)
+def test_refused_amounts(edit, units, message):
+    with pytest.raises(InputError, match=message):
+        reading_of(sbml(edit=edit), Limits(), Start(units=units))
+
+
+def test_a_given_count_reaches_a_species_that_went_into_the_rates():
+    text = sbml("A -> C", "B^2 * A", lambda model: model.getSpecies("B").setConstant(True))
+    assert reading_of(text, Limits(), Start({"A": 1})).network.rates == (100,)
+    assert reading_of(text, Limits(), Start({"A": 1, "B": 3})).network.rates == (9,)
 
 
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (rule("Assignment"), "assignmentRule 'k': rules"),
-        (rule("Rate"), "rateRule 'k': rules"),
-        (rule("Algebraic"), "algebraicRule: rules"),
+        (rule("Assignment", "k", "time"), "assignmentRule 'k': .*depends on time"),
+        (rule("Assignment", "k", "k"), "--max-depth"),
+        (rule("Assignment", "A"), "both this reaction and a rule change A"),
+        (both(concentrations, rule("Assignment", "V", "1 + time")), "depends on time"),
+        (both(named_product, rule("Assignment", "n", "A")), "n changes during a run"),
+        (rule("Rate"), "rateRule 'k': rate rules"),
+        (rule("Rate", "C"), "rateRule 'C': rate rules"),
+        (rule("Algebraic"), "algebraic rules"),
         (lambda model: model.createConstraint().setMath(formula("A > 1")), "constraints"),
         (lambda model: model.getReaction(0).setFast(True), "fast reactions"),
         (lambda model: model.setConversionFactor("k"), "conversion factors"),

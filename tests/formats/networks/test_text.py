@@ -56,10 +56,81 @@ VISUAL_CRN_READ = "M + M ->{0.003} D; D ->{0.125} M + M; D + E ->{0.506} E + P +
         ("formals = {A, B}\nA <=> B [fw = 1, bw = 2]", "A ->{1} B; B ->{2} A"),
         ("A + B <->[2 * [A] * [B]]{3} C", "A + B ->{2} C; C ->{3} A + B"),
         ("A ->[2 * [A] * [E]] B | ->[4] A", "A + E ->{2} B + E; ->{4} A"),
+        ("A ->[2 * [A] + [A] * [E]] B", "A ->{2} B; A + E ->{1} B + E"),
+        ("directive rates [r = 2 * [s]; s = [A]]\nA ->[[r]] B", "A ->{2} B"),
+        ("A ->{log(exp(2)) + floor(2.5) + ceiling(0.1) + round(2.5)} B | 1 A", "A ->{7} B"),
+        ("A ->{8/2^2} B; A ->{2^3^2} B", "A ->{2} B; A ->{512} B"),
+        ("A ->{8/(2^2)} B | A ->{(8/2)^2} B", "A ->{2} B; A ->{16} B"),
+        ("A ->{3*2^2/4} B | A ->{1/2^2} B | A ->{2^-1} B", "A ->{3} B; A ->{0.25} B; A ->{0.5} B"),
+        ("event -> query\npredicate + query ->", "event ->{1} query; predicate + query ->{1}"),
     ],
 )
 def test_reactions(text, expected):
     assert str(parse_network(text)) == (expected or text.replace("->", "->{1}").replace("\n", "; "))
+
+
+@pytest.mark.parametrize(
+    "preamble",
+    [
+        "directive sweep s =\n  { k = [1.0, 2.0] }",
+        "directive sweep s\n  = { k = [1.0, 2.0],\n n = [3] }",
+        "directive sweep\n  (k, n) =\n [(1, 2), (3, 4)]",
+        "directive\n  simulator\n  cme",
+        "directive sample 0.0,\n (48.0 * 3600.0)\n 1000",
+        "directive duration 10.0\n  points 100",
+        "directive plot\n A;\n (A - B);\n 2*A",
+        "directive plot A\n ; B\n ; [A] + [B]",
+        'directive plot "<a^ b>";\n "[c]{d*}"; B\'',
+        "directive plot A; B;",
+        "directive spatialic core\n { species = A; inner = 1.0 }",
+        "directive fit_run { burnin = 20\n ; thin = 1 }",
+        "predicate p = {\nA = B@[0.0] || A -> B\n} |\nquery q =\n{ abstraction x;\n\np@[1.0] } |",
+        "query q = A > 3",
+    ],
+)
+@pytest.mark.parametrize("count", ["init A 10", "10 A", "10A", "(2 * 5) A"])
+def test_what_spans_lines_is_skipped_and_takes_nothing_along(preamble, count):
+    network = parse_network(f"{preamble}\n{count} |\nA ->{{2}} B")
+    assert (str(network), network.initial) == ("A ->{2} B", (("A", 10),))
+
+
+@pytest.mark.parametrize(
+    "preamble", ["directive sweep s = { k = [1] }", "directive sample 10", "predicate p = { A }"]
+)
+def test_a_count_may_follow_on_the_same_line(preamble):
+    assert parse_network(f"{preamble} init A 10 | A -> B").initial == (("A", 10),)
+
+
+def test_quoted_and_primed_names_stay_apart():
+    network = parse_network(
+        """
+        directive parameters [k' = 2]
+        init "<t^ x>" 3 | 4"[t^ x]" | init t_x 5 | init "A" 6 | init A' 7 |
+        "<t^ x>" + "[t^ x]" ->{k'} 2"<1 // 2>" + 2A' + A + "init" // "no name"
+        """
+    )
+    assert dict(network.initial) == {"t_x_2": 3, "t_x_3": 4, "t_x": 5, "A": 6, "A_prime": 7}
+    assert str(network) == "t_x_2 + t_x_3 ->{2} A + A_prime + A_prime + init_2 + s1_2 + s1_2"
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        *("constant 3 F", "constant F 3.0", "constant F n", "constant n F", "constant F (1 + 2)"),
+        *("init constant F 3", "F = { value = 3; constant = true }", "F @ constant 3"),
+    ],
+)
+@pytest.mark.parametrize("parameters", ["n = 3", "n = 3; F = 9"])
+def test_constant_species_are_neither_used_up_nor_made(declaration, parameters):
+    reactions = "F + A <->{2}{5} B"
+    network = parse_network(f"directive parameters [{parameters}]\n{declaration} | {reactions}")
+    assert str(network) == "A + F ->{2} B + F; B ->{5} A"
+    assert network.initial == (("F", 3),)
+
+
+def test_a_constant_concentration_goes_into_the_rates():
+    network = parse_network("constant F 0.5 | F + A ->{3} B | 2F ->{8} A | 1 A")
+    assert (str(network), network.initial) == ("A ->{1.5} B; ->{1} A", (("A", 1),))
 
 
 @pytest.mark.parametrize(
@@ -96,6 +167,7 @@ def test_scale_turns_concentrations_into_counts(directive):
         *("30 A", "30A", "3e1 A", "30.0 A", "30 * A", "n A", "(n / 2 + 15) A", "10 A | 20 A"),
         *("init A 30", "init A n", "init A = 30", "30 A @ 0", "init A { value = 30 }"),
         *("A = {value = n; constant = false}", "A @ initial 30", "A @i 1; A @i 30"),
+        *("event A 30 @ 0", "29.9999999999999 A", "(3 * 10.0000001) A", "14.5 A | 15.5 A"),
     ],
 )
 def test_initial_counts(count):
@@ -135,17 +207,25 @@ def test_initial_counts(count):
         ("directive sample 10 A -> B\nB -> C", "runs into"),
         ("directive simulator cme 3 A\nA -> B", "runs into"),
         ("directive event A 10 @ 5\nA -> B", "timed additions"),
-        ("directive rates [r = 2 * [A]]\nA ->[[r]] B", "named rate"),
+        ("directive rates [r = 2 * [r]]\nA ->[[r]] B", "named rates .* nest"),
+        ("A -> B | event A 10 @ 5", "events"),
+        ('A -> B |\nevent "<a b>" (2 * 5) @ 5', "line 2.*events"),
+        ("directive sample -5.0,10.0 100\nA -> B | 3 A @ 0", "events"),
+        ("module M(a) =\n{ | a -> B }\n| M(A)", "modules"),
+        ("directive parameters [k = 8; v = 2]\nA ->{k/v^2} B", "add brackets"),
+        ("A ->{2^3^2} B | 1 A", "add brackets"),
+        ("A ->{3 * 8/2**2} B\ninit A 1", "add brackets"),
+        ("A + B ->[[A] * [B]/2^2] C | 1 A", "add brackets"),
+        ("A ->{if 1 < 2 then 3 else 4} B", "if … then"),
+        ("directive simulation cme 3 A\nA -> B", "runs into"),
+        ("A -> B | constant -0.5 A", "negative"),
+        ("A -> B | A = { value = 3; constant = ture }", "true or false"),
         ("A ->[2 * [A] / (1 + [A])] B", "not mass action: A is in a denominator"),
         ("A + B ->[2 * [A]] C", "not mass action"),
         ("A ->[2] B", "not mass action"),
         ("A ->[2] | B ->{1}", "not mass action"),
         ("A ->[[time] * [A]] B", "depend on time"),
-        ("A -> B | constant 3 A", "constant species"),
-        ("A -> B | init constant A 3", "constant species"),
-        ("A -> B | A = { value = 3; constant = true }", "constant species"),
-        ("A -> B; A @ constant 3", "constant species"),
-        ("A -> B; fuels = {A}", "constant species"),
+        ("A -> B; fuels = {A}", "fuels"),
         ("A -> B | 3 A @ 50", "timed additions"),
         ("A -> B | init A { value = 3; time = 2 }", "timed additions"),
         ("directive simulation { initial = -5 }\nA -> B | 3 A @ 0", "timed additions"),
@@ -155,6 +235,8 @@ def test_initial_counts(count):
         ("A -> B | M(A, 2)", "modules"),
         ("system s = { A -> B }", "systems"),
         ("A -> B; A @ initial 0.5", "not a whole number"),
+        ("A -> B | 9.999 A", "line 1, '9.999 A': .*not a whole number.*--initial"),
+        ("A -> B | 1000000.5 A", "not a whole number"),
         ("A -> B | -3 A", "not a whole number"),
     ],
 )
@@ -246,6 +328,7 @@ def test_bad_counts(text, message):
 PIECES = [
     *"AXk0129.,;|\n ~@+-*/^=(){}[]#\"'<>²∅",
     *("->", "<->", "<=>", "(*", "*)", "//", "1e308", "1e-320", "[A]", "[k = ", "sqrt", " @ i "),
+    *("query q = ", "event ", "length a = 1\n", "reaction [c = 1 /s] ", "log"),
     *("init ", "constant ", "value", "time", "scale", "kinetics", "A -> B\n", "->{", "->["),
     *(f"directive {name} " for name in ("parameters", "stochastic", "scale", "rates", "plot")),
 ]

@@ -2,7 +2,7 @@
 
 import re
 from collections import ChainMap
-from contextlib import AbstractContextManager
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -12,44 +12,46 @@ from crnbank.formats.networks.algebra import (
     Law,
     RateLawError,
     constant,
-    exact,
     require_within,
+    rounded,
     unknown,
-    value_of,
-    whole_count,
 )
+from crnbank.formats.networks.amounts import Reading, Start
 from crnbank.formats.networks.mass_action import Rated, read_law
 from crnbank.formats.networks.sbml.document import read_document
-from crnbank.formats.networks.sbml.mathml import MathReader
-from crnbank.model.errors import InputError, located
+from crnbank.formats.networks.sbml.symbols import Symbols, at, by_id
+from crnbank.formats.networks.sbml.units import Substance, unit_of
+from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 from crnbank.model.network import MAX_COEFFICIENT, NAME, Network, Reaction
 
 
-def read_sbml(text: str, limits: Limits) -> Network:
+def read_sbml(text: str, limits: Limits, start: Start) -> Reading:
     document = read_document(text, limits)  # owns the model, so it must outlive the reading
     model = document.getModel()
     _refuse_unsupported(model)
-    reader = _Reader(model, limits)
+    symbols = Symbols(model, Algebra(limits))
+    names = _original_names(symbols.species)
+    reader = _Reader(symbols, start.renamed({name: own for own, name in names.items()}))
     # A fixed species stays, as a catalyst, if it can. Otherwise its amount goes into the rates.
     try:
-        network = reader.network(folded=set(filter(reader.is_uncountable, reader.fixed)))
+        network = reader.network(folded=set(filter(reader.folds, reader.fixed)))
     except RateLawError:
         network = reader.network(folded=reader.fixed)
-    return renamed(network, _original_names(reader.species))
-
-
-def _at(element: Any) -> AbstractContextManager[None]:
-    name = element.getId() or element.getName()
-    return located(
-        f"line {element.getLine()}, {element.getElementName()} {name!r}".removesuffix(" ''")
-    )
+    return Reading(renamed(network, names), reader.notes(), reader.rate_notes())
 
 
 def _refuse_unsupported(model: Any) -> None:
+    """A rate rule for a parameter is refused later, and only if some law depends on it."""
+    rules = list(model.getListOfRules())
     refused = [
         *((event, "events") for event in model.getListOfEvents()),
-        *((rule, "rules") for rule in model.getListOfRules()),
+        *((rule, "algebraic rules") for rule in rules if rule.isAlgebraic()),
+        *(
+            (rule, "rate rules")
+            for rule in rules
+            if rule.isRate() and model.getParameter(rule.getVariable()) is None
+        ),
         *((constraint, "constraints") for constraint in model.getListOfConstraints()),
         *((each, "fast reactions") for each in model.getListOfReactions() if each.getFast()),
         *(
@@ -59,7 +61,7 @@ def _refuse_unsupported(model: Any) -> None:
         ),
     ]
     for element, kind in refused:
-        with _at(element):
+        with at(element):
             raise InputError(f"{kind} are not supported")
 
 
@@ -75,87 +77,128 @@ def _original_names(species: dict[str, Any]) -> dict[str, str]:
     return names if len(set(names.values())) == len(names) else {}
 
 
-def _by_id(*lists: Any) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for element in (element for elements in lists for element in elements):
-        with _at(element):
-            if found.setdefault(element.getId(), element) is not element:
-                raise InputError("this id is used twice")
-    return found
-
-
 class _Reader:
-    def __init__(self, model: Any, limits: Limits) -> None:
-        self.model = model
-        self.limits = limits
-        self.algebra = Algebra(limits)
-        self.math = MathReader(model, self.algebra)
-        self.species = _by_id(model.getListOfSpecies())
-        self.elements = _by_id(
-            self.species.values(), model.getListOfCompartments(), model.getListOfParameters()
-        )
-        self.assignments = _by_id(model.getListOfInitialAssignments())
+    def __init__(self, symbols: Symbols, start: Start) -> None:
+        self.symbols = symbols
+        self.start = start
+        self.algebra = symbols.algebra
+        self.limits = symbols.algebra.limits
+        # A species that a rule defines is an observable, and no part of the state.
+        self.species = {
+            name: species for name, species in symbols.species.items() if name not in symbols.rules
+        }
         self.fixed = {
             name
             for name, species in self.species.items()
             if species.getBoundaryCondition() or species.getConstant()
         }
-        self.values: dict[str, Law] = {}
-        for symbol, assignment in self.assignments.items():
-            with _at(assignment):
-                if symbol not in self.elements:
-                    raise InputError("only a species, parameter or compartment may be assigned")
+        units = {name: unit_of(symbols.model, species) for name, species in self.species.items()}
+        self.substance = Substance(units, self.telling_amounts(), start, self.limits)
+
+    def telling_amounts(self) -> dict[str, Fraction]:
+        """The amounts that show which unit the file means, whether or not they will be used."""
+        amounts = {}
+        for name in filter(self.symbols.has_amount, self.species):
+            with suppress(InputError):
+                if amount := self.symbols.amount(name):
+                    amounts[name] = amount
+        return {name: each for name, each in amounts.items() if name not in self.fixed} or amounts
+
+    def folds(self, name: str) -> bool:
+        def molecules(name: str) -> Fraction:
+            return self.symbols.amount(name) * self.substance.molecules(name)
+
+        with at(self.species[name]):
+            return self.symbols.has_amount(name) and self.start.folds(name, molecules, self.limits)
 
     def network(self, folded: set[str]) -> Network:
         rated: list[Rated] = []
         molecules = 0
-        for element in self.model.getListOfReactions():
-            with _at(element):
+        for element in self.symbols.model.getListOfReactions():
+            with at(element):
                 ways = self.reactions(element, folded)
                 molecules += sum(len(side) for reaction, _ in ways for side in reaction)
                 require_within(molecules, self.limits.max_file_size, "molecules", "--max-file-size")
             rated += ways
-        counts = {}
-        for name, species in sorted(self.species.items()):
-            if name not in folded and self.has_amount(name):
-                with _at(species):
-                    counts[name] = whole_count(name, self.amount(name), self.limits)
-        reactions = tuple(reaction for reaction, _ in rated)
-        return Network(reactions, tuple(rate for _, rate in rated), tuple(counts.items()))
+        listed = sorted(filter(self.symbols.has_amount, self.species.keys() - folded))
+        return self.start.network(rated, listed, self.fixed, self.count)
+
+    def count(self, name: str) -> int:
+        with at(self.species[name]):
+            return self.substance.count(name, self.symbols.amount(name))
+
+    def notes(self) -> tuple[str, ...]:
+        defined = ", ".join(sorted(self.symbols.species.keys() - self.species.keys()))
+        return (f"Species that a rule defines are left out: {defined}.",) if defined else ()
+
+    def rate_notes(self) -> tuple[str, ...]:
+        notes = self.substance.notes()
+        if unsized := ", ".join(sorted(self.symbols.unsized)):
+            notes.append(f"Compartments without a size were given size 1: {unsized}.")
+        return tuple(notes)
 
     def reactions(self, element: Any, folded: set[str]) -> list[Rated]:
         reaction = Reaction.of(
-            self.side(element.getListOfReactants()), self.side(element.getListOfProducts())
+            self.side(element.getListOfReactants(), folded),
+            self.side(element.getListOfProducts(), folded),
         )
         kinetics = element.getKineticLaw()
         if kinetics is None or not kinetics.isSetMath():
             raise InputError("there is no kinetic law")
-        local = _by_id(map(kinetics.getParameter, range(kinetics.getNumParameters())))
+        local = by_id(map(kinetics.getParameter, range(kinetics.getNumParameters())))
 
         def scope(symbol: str, depth: int) -> Law:
             if symbol in local:
-                return _given_value(local[symbol])
-            if symbol in self.species and symbol not in folded:
-                return self.algebra.divide({(symbol,): Fraction(1)}, self.volume(symbol, depth))
-            if symbol not in self.elements:
-                raise unknown("symbol", symbol, ChainMap(local, self.elements))
-            return self.initial_value(symbol, depth)
+                return self.symbols.given_value(local[symbol])
+            if symbol not in self.symbols.elements:
+                raise unknown("symbol", symbol, ChainMap(local, self.symbols.elements))
+            return self.value(symbol, depth, folded)
 
         self.algebra.saw_falling_factor = False
-        law = self.math.expand(kinetics.getMath(), scope)
+        law = self.symbols.math.expand(kinetics.getMath(), scope)
+        per_unit = {self.substance.molecules(name) for name in reaction.species}
+        if len(per_unit) > 1:
+            raise InputError("its species have different units of substance")
+        law = self.algebra.multiply(law, constant(min(per_unit, default=1)))
         return read_law(self.algebra, law, reaction, element.getReversible())
 
-    def side(self, references: Any) -> list[str]:
+    def value(self, symbol: str, depth: int, folded: set[str]) -> Law:
+        """What a symbol is during a run, as a polynomial in the counts."""
+        self.limits.check("max_depth", depth, f"the definition of {symbol}")
+        if (rule := self.symbols.rules.get(symbol)) is not None:
+            with at(rule):
+                if rule.isRate():
+                    raise InputError("rate rules are not supported")
+                return self.symbols.math.expand(
+                    rule.getMath(), lambda name, deep: self.value(name, deep, folded), depth + 1
+                )
+        if symbol not in self.species:
+            return self.symbols.initial_value(symbol, depth)
+        amount: Law
+        if symbol not in folded:
+            amount = {(symbol,): 1 / self.substance.molecules(symbol)}
+        elif (count := (self.start.counts or {}).get(symbol)) is not None:
+            amount = constant(count / self.substance.molecules(symbol))
+        else:
+            amount = constant(self.symbols.amount(symbol))
+        if (compartment := self.symbols.compartment(symbol)) is None:
+            return amount
+        return self.algebra.divide(amount, self.value(compartment, depth + 1, folded))
+
+    def side(self, references: Any, folded: set[str]) -> list[str]:
         """The molecules that the reaction uses up or makes."""
         molecules: list[str] = []
         for reference in references:
-            name, number = reference.getSpecies(), reference.getStoichiometry()
-            if name not in self.species:
-                raise unknown("species", name, self.species)
+            name = reference.getSpecies()
+            if name not in self.symbols.species:
+                raise unknown("species", name, self.symbols.species)
             if reference.isSetStoichiometryMath():
                 raise InputError(f"stoichiometryMath, as for {name}, is not supported")
-            if name in self.fixed:
+            if name in self.fixed or self.symbols.species[name].getBoundaryCondition():
                 continue
+            if name not in self.species:
+                raise InputError(f"both this reaction and a rule change {name}")
+            number = self.stoichiometry(reference, folded)
             if not (number.is_integer() and 0 <= number <= MAX_COEFFICIENT - len(molecules)):
                 raise InputError(
                     f"the stoichiometry of {name} is {number:g}; it must be a whole number, "
@@ -164,65 +207,10 @@ class _Reader:
             molecules += [name] * int(number)
         return molecules
 
-    def has_amount(self, name: str) -> bool:
-        species = self.species[name]
-        given = species.isSetInitialAmount() or species.isSetInitialConcentration()
-        return given or name in self.assignments
-
-    def is_uncountable(self, name: str) -> bool:
-        with _at(self.species[name]):
-            amount = self.amount(name) if self.has_amount(name) else Fraction(0)
-        return amount.denominator != 1 or amount > self.limits.max_count
-
-    def amount(self, name: str) -> Fraction:
-        species = self.species[name]
-        if species.isSetInitialAmount() and name not in self.assignments:
-            return exact(species.getInitialAmount())
-        amount = self.algebra.multiply(self.initial_value(name, 0), self.volume(name, 0))
-        return value_of(amount, "an initial amount")
-
-    def volume(self, name: str, depth: int) -> Law:
-        """What a species' amount is divided by where a formula names it."""
-        species = self.species[name]
-        compartment = self.model.getCompartment(species.getCompartment())
-        pointlike = compartment is not None and compartment.getSpatialDimensionsAsDouble() == 0
-        if species.getHasOnlySubstanceUnits() or pointlike:
-            return constant(1)
-        return self.initial_value(species.getCompartment(), depth + 1)
-
-    def initial_value(self, symbol: str, depth: int) -> Law:
-        if symbol not in self.elements:
-            raise unknown("symbol", symbol, self.elements)
-        self.limits.check("max_depth", depth, f"the definition of {symbol}")
-        if symbol not in self.values:
-            self.values[symbol] = self.find_initial_value(symbol, depth + 1)
-        return self.values[symbol]
-
-    def find_initial_value(self, symbol: str, depth: int) -> Law:
-        element = self.elements[symbol]
-        if symbol in self.assignments:
-            with _at(self.assignments[symbol]):
-                return self.math.expand(
-                    self.assignments[symbol].getMath(), self.initial_value, depth
-                )
-        if symbol not in self.species:
-            return _given_value(element)
-        if element.isSetInitialAmount():
-            amount = constant(exact(element.getInitialAmount()))
-        elif element.isSetInitialConcentration():
-            concentration = constant(exact(element.getInitialConcentration()))
-            size = self.initial_value(element.getCompartment(), depth)
-            amount = self.algebra.multiply(concentration, size)
-        else:
-            raise InputError(f"the species {symbol} has no initial amount")
-        return self.algebra.divide(amount, self.volume(symbol, depth))
-
-
-def _given_value(element: Any) -> Law:
-    if element.getElementName() == "compartment":
-        if not element.isSetSize():
-            raise InputError(f"the compartment {element.getId()} has no size")
-        return constant(exact(element.getSize()))
-    if not element.isSetValue():
-        raise InputError(f"the parameter {element.getId()} has no value")
-    return constant(exact(element.getValue()))
+    def stoichiometry(self, reference: Any, folded: set[str]) -> float:
+        if self.symbols.model.getLevel() == 2 or not reference.isSetId():
+            return float(reference.getStoichiometry())
+        law = self.value(reference.getId(), 0, folded)
+        if any(law):
+            raise RateLawError(f"the stoichiometry {reference.getId()} changes during a run")
+        return rounded(law.get((), Fraction(0)))
