@@ -251,11 +251,12 @@ class Catalogue:
         *,
         path: str | os.PathLike[str] | None = None,
         top: int = 3,
+        jobs: int | None = None,
         **options: Unpack[ScoringOptions],
     ) -> str:
         """A self-contained HTML page on one spec, by default on all; `path` saves it too."""
         return report.report.report(
-            self._context, spec, None if path is None else Path(path), top, options
+            self._context, spec, None if path is None else Path(path), top, jobs, options
         )
 
     def serve(self, *, port: int = 8001) -> AbstractContextManager[str]:

@@ -30,7 +30,7 @@ def main(image: Path) -> None:
         for name, row in contenders.items():
             drawn = drawn_network(context, "majority", row.network_id, {})
             heading = "\n".join([name, *canvas.network_line(row.network).split(";  ")])
-            panels[heading] = response(context, drawn, "majority").points["tuned rates"]
+            panels[heading] = response(context, drawn).points["tuned rates"]
     with canvas.styled():
         title = "Majority with three reactions, starting from A = a and B = b"
         figure = response_figure(panels, drawn.horizon, title, [])

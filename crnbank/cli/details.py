@@ -9,6 +9,11 @@ from crnbank.model.results.ranking import Details
 from crnbank.report import wording
 from crnbank.report.wording import probability
 
+_ALWAYS_RIGHT: dict[bool | None, str] = {
+    True: "yes, on the listed cases, whatever the rates",
+    False: "no, not on the listed cases",
+}
+
 
 def print_details(row: Details) -> None:
     place = "" if row.rank is None else f", ranked {row.rank:,}"
@@ -18,19 +23,20 @@ def print_details(row: Details) -> None:
         "satisfies": verdict.replace("no: ", "") if "undecided" in verdict else verdict,
         "size": f"{row.num_species} species, {plural(row.num_reactions, 'reaction')}",
         "scoring": row.scoring,
-        row.objective: None if row.objective == "probability" else row.value,
-        "score": probability(row.score) or row.unscored_reason or "not tuned yet",
+        row.objective: wording.value(row, 8),
+        "score": probability(row.score, row.score_error) or row.unscored_reason or "not tuned yet",
         "validation score": probability(row.validation_score),
-        "untuned score": probability(row.untuned_score),
+        "large score": probability(row.large_score, row.large_score_error),
+        "untuned score": wording.untuned_score(row),
         "rates off by up to 2×": probability(row.robust_score),
         "expected time": wording.expected_time(row),
-        "always right": {True: "yes, whatever the rates", False: "no", None: None}[
-            row.always_right
-        ],
+        "always right": _ALWAYS_RIGHT.get(row.always_right),
+        "for every input": wording.verdict(row),
         "cap": "some runs pass it and count as wrong" if row.cap_reached else None,
         "not analysed": row.analysis_note,
     }
     print_facts(facts)
+    say(*wording.sampled([row]))
     if row.rates is not None:
         say("")
         _print_rates(row, row.rates)

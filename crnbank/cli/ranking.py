@@ -15,14 +15,13 @@ def print_ranking(rows: Sequence[Ranked], by: str = "score") -> None:
     columns: dict[str, Callable[[Ranked], object]] = {
         "#": lambda row: row.rank,
         "id": lambda row: row.network_id,
-        rows[0].objective: lambda row: (
-            None if row.objective == "probability" or row.value is None else f"{row.value:.4g}"
-        ),
-        "score": lambda row: probability(row.score),
+        rows[0].objective: wording.value,
+        "score": lambda row: probability(row.score, row.score_error),
         "valid.": lambda row: probability(row.validation_score),
-        "untuned": lambda row: probability(row.untuned_score),
+        "large": lambda row: probability(row.large_score, row.large_score_error),
+        "untuned": lambda row: wording.untuned_score(row) if by != "verdict" else None,
         "robust": lambda row: probability(row.robust_score) if by == "robustness" else None,
-        "time": lambda row: wording.expected_time(row) if by == "time" else None,
+        "time": lambda row: wording.expected_time(row) if by in ("time", "verdict") else None,
         "N": lambda row: row.num_species,
         "M": lambda row: row.num_reactions,
         "K": lambda row: row.min_steps,

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from crnbank.catalogue import specs
 from crnbank.catalogue.entries import ANY_STEPS
-from crnbank.catalogue.store import reading
 from crnbank.formats.specs.words import explain
 from crnbank.model.results.ranking import Details, Ranked
 from crnbank.model.results.status import Status
@@ -13,10 +11,13 @@ from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Spec
 from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.options import Given, Selection
-from crnbank.workflow.rank import rank
+from crnbank.workflow.rank import Fold, rank
 from crnbank.workflow.show import show
 from crnbank.workflow.status import searched_bounds, status
-from crnbank.workflow.stored import SpecResults, opened, stored_spec
+from crnbank.workflow.stored import SpecResults, opened
+
+_ALWAYS_RIGHT_SHOWN = 10
+_FOLDS: tuple[Fold, ...] = ("all", False)
 
 
 class Search(NamedTuple):
@@ -42,42 +43,44 @@ class Overview:
     searches: list[Search]
     status: Status
     ranking: list[Ranked]
+    unfolded: list[Ranked]
+    always_right: list[Ranked]
     leaders: list[Details]
 
 
-def spec_names(context: Context, source: SpecLike | None) -> list[str]:
-    """The name of one spec in the catalogue, or else of all, latest first."""
-    with reading(context.path) as store:
-        named = stored_spec(context, store, source)
-        return [row.name for row in (specs.latest_first(store) if source is None else [named])]
-
-
-def overview_of(context: Context, name: str, top: int, options: Given) -> Overview:
-    """The leaders are the `top` best, each size's best if no smaller is as good, and one's own."""
+def overview_of(context: Context, source: SpecLike | None, top: int, options: Given) -> Overview:
+    """The leaders are the `top` best, each size's best if no smaller is as good, the first
+    that is proved, and one's own.
+    """
     selection = Selection.of(options)
     quiet = context.quiet
-    with opened(context, name, selection) as results:
-        explanation = explain(replace(results.spec, scoring=results.scores.scoring))
+    with opened(context, source, selection) as results:
+        spec = results.spec
+        explanation = explain(replace(spec, scoring=results.scores.scoring))
         searches, champions = _searches(results), _champions(results, selection)
-    ranking = rank(quiet, name, "score", None, False, False, options)
-    best = rank(quiet, name, "score", top, False, True, options)
+        always_right = results.ranking(selection).always_right(_ALWAYS_RIGHT_SHOWN)
+    ranking, unfolded = (rank(quiet, spec, "score", None, False, fold, options) for fold in _FOLDS)
+    best = rank(quiet, spec, "score", top, False, "all", options)
+    proved = [row.network_id for row in always_right[:1] if row.verdict == "proved"]
     mirrors = {row.network_id: row.mirror_ids for row in best}
-    others = [*champions, *[row.network_id for row in ranking if row.added][:top]]
+    others = [*champions, *proved, *[row.network_id for row in ranking if row.added][:top]]
     mirrors |= {
         key: [] for key in others if all(key not in (one, *twins) for one, twins in mirrors.items())
     }
     scoring = selection.scoring_choices
     leaders = [
-        replace(show(quiet, key, name, scoring), mirror_ids=twins) for key, twins in mirrors.items()
+        replace(show(quiet, key, spec, scoring), mirror_ids=twins) for key, twins in mirrors.items()
     ]
     leaders.sort(key=lambda row: (row.rank is None, row.rank))
     return Overview(
-        results.spec,
+        spec,
         explanation,
         results.scores.scoring,
         searches,
-        status(quiet, name),
+        status(quiet, spec),
         ranking,
+        unfolded,
+        always_right,
         leaders,
     )
 

@@ -58,5 +58,5 @@ def _of_a_network(
         curves = times(context, drawn)
         capped = drawn.spec.rules.cap is not None
         return time_figure(curves, capped, title, [reactions, *curves.notes])
-    solved = response(context, drawn, spec)
+    solved = response(context, drawn)
     return response_figure(solved.points, drawn.horizon, title, [reactions, *solved.notes])

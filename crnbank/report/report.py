@@ -1,8 +1,8 @@
 """The report: one HTML page that needs no other file, no script and no network."""
 
-import base64
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,19 +20,13 @@ from crnbank.model.results.witness import Run
 from crnbank.model.version import __version__
 from crnbank.report import wording
 from crnbank.report.figures import canvas
-from crnbank.report.overview import Overview, overview_of, spec_names
-from crnbank.report.plot import plot
+from crnbank.report.illustration import Illustration, illustration
+from crnbank.report.overview import Overview, overview_of
 from crnbank.report.progress import duration
 from crnbank.workflow.check import check
 from crnbank.workflow.context import Context, SpecLike
-from crnbank.workflow.options import Given
-
-
-class Illustration(NamedTuple):
-    """A figure as a data address, or the reason why there is none."""
-
-    address: str = ""
-    reason: str = ""
+from crnbank.workflow.options import Given, Workers
+from crnbank.workflow.stored import spec_names
 
 
 class Section(NamedTuple):
@@ -55,14 +49,17 @@ def report(
     source: SpecLike | None,
     path: Path | None,
     top: int,
+    jobs: int | None,
     options: Given,
 ) -> str:
+    sources: list[SpecLike | None] = [source]
+    if source is None:
+        sources = [*spec_names(context)] or sources
+    pool = Pool(Workers.of({"jobs": jobs}).jobs, None)
     try:
-        chapters = [
-            _chapter(context, name, source or name, top, options)
-            for name in spec_names(context, source)
-        ]
+        chapters = [_chapter(context, pool, one, top, options) for one in sources]
     finally:
+        pool.close()
         context.reporter.finish()
     environment = Environment(
         loader=PackageLoader("crnbank.report"),
@@ -85,36 +82,36 @@ def report(
     return page
 
 
-def _chapter(context: Context, name: str, source: SpecLike, top: int, options: Given) -> Chapter:
-    overview = overview_of(context, name, top, options)
-
-    def drawn(figure: str, network: int | None = None) -> Illustration:
-        try:
-            drawing = plot(context, figure, source, network, None, options)
-        except CrnbankError as error:
-            return Illustration(reason=str(error))
-        svg = canvas.rendered(drawing, "svg", dpi=150)
-        # As an image, a figure shares no ids or styles with the page.
-        return Illustration(f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}")
-
-    sections: list[Section] = []
-    for row in overview.leaders:
-        context.reporter.progress("Drawing", len(sections), len(overview.leaders))
-        if row.unscored_reason:
-            missing = Illustration(reason="the network is past a limit")
-            sections.append(Section(row, None, missing, missing))
-        else:
-            figures = (drawn(figure, row.network_id) for figure in ("heatmap", "time"))
-            sections.append(Section(row, _checked(context, overview, row), *figures))
-    return Chapter(overview, drawn("ranking"), drawn("discovery"), sections)
+def _chapter(
+    context: Context, pool: Pool, source: SpecLike | None, top: int, options: Given
+) -> Chapter:
+    overview = overview_of(context, source, top, options)
+    scored = [row.network_id for row in overview.leaders if not row.unscored_reason]
+    wanted: list[tuple[str, int | None]] = [("ranking", None), ("discovery", None)]
+    wanted += [(figure, key) for key in scored for figure in ("heatmap", "time")]
+    for figure, key in wanted:
+        pool.submit((figure, key), illustration, context.quiet, figure, overview.spec, key, options)
+    checks = {row.network_id: _checked(context, overview, row) for row in overview.leaders}
+    drawn: dict[tuple[str, int | None], Illustration] = defaultdict(
+        lambda: Illustration(reason="the network is past a limit")
+    )
+    while pool.busy:
+        context.reporter.progress("Drawing", len(drawn), len(wanted))
+        drawn.update((tag, result) for tag, result, _ in pool.collect())
+    sections = [
+        Section(row, checks[key], drawn["heatmap", key], drawn["time", key])
+        for row in overview.leaders
+        for key in [row.network_id]
+    ]
+    return Chapter(overview, drawn["ranking", None], drawn["discovery", None], sections)
 
 
 def _checked(context: Context, overview: Overview, row: Details) -> Check | None:
     """For its wrong run. A network with a verdict was scored, so it is quick to explore."""
-    if row.always_right is not False:
+    if row.always_right is not False or row.score_error:
         return None
     try:
-        return check(context.quiet, overview.spec, row.network, None)
+        return check(context.quiet, replace(overview.spec, validation=()), row.network, None)
     except CrnbankError:
         return None
 

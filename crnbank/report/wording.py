@@ -22,14 +22,44 @@ def probability(value: float | None, error: float | None = None) -> str:
     return f"{value:.4f}" + (f"±{math.ceil(error * 1e4) / 1e4:.4f}" if error else "")
 
 
+def untuned_score(row: Ranked) -> str:
+    """Its interval is not stored, so a sampled one is only marked."""
+    return "≈" * bool(row.score_error and row.untuned_score is not None) + probability(
+        row.untuned_score
+    )
+
+
+def value(row: Ranked, digits: int = 4) -> str:
+    """The objective, where that is not the score itself."""
+    if row.objective == "probability" or row.value is None:
+        return ""
+    if row.objective == "scalable":
+        return probability(row.value, ((row.score_error or 0) + (row.large_score_error or 0)) / 2)
+    return f"≈{row.value:.3g}" if row.score_error else f"{row.value:.{digits}g}"
+
+
+def sampled(rows: Sequence[Ranked]) -> list[str]:
+    has_any = any(row.score_error or row.large_score_error for row in rows)
+    return ["A number with ± is sampled, and that is its 99 % interval."] * has_any
+
+
+def verdict(row: Ranked) -> str:
+    at = ", ".join(f"{name} = {value}" for name, value in (row.counterexample or {}).items())
+    return {
+        "proved": "proved",
+        "refuted": f"refuted at {at}" if at else "refuted",
+        "open": "open, as neither a proof nor a failing input was found",
+        None: "",
+    }[row.verdict]
+
+
 def rightness(row: Ranked) -> str:
     """What is known whatever the rates. Only a proof goes beyond the listed cases."""
     if row.verdict == "proved":
         return "proved for every input"
     claims = ["always right on the listed cases"] * bool(row.always_right)
     if row.verdict == "refuted":
-        at = ", ".join(f"{name} = {value}" for name, value in (row.counterexample or {}).items())
-        claims.append(f"refuted at {at}" if at else "refuted")
+        claims.append(verdict(row))
     elif row.verdict == "open":
         claims.append("open beyond them" if claims else "no proof found")
     return ", ".join(claims)

@@ -33,7 +33,7 @@ def satisfaction(context: Context, spec: Spec, network: Network, steps: int | No
         context.reporter.warn("Rates play no part in this verdict: one of 0 counts as positive.")
     faults = spec.rules.structural_faults(reactions)
     failures, refuted = [], False
-    with announcing_compilation(context.note_once):
+    with announcing_compilation(context.reporter):
         whole = decide(spec.problem, reactions, bound, context.limits)
         if whole.status != "satisfies" or whole.steps > bound:
             verdicts = {
@@ -75,7 +75,7 @@ def check(context: Context, spec_source: SpecLike, source: NetworkLike, K: int |
     spec = spec_of(context, spec_source)
     network = network_of(context, source, spec)
     result = satisfaction(context, spec, network, Bounds.of({"K": K}).K)
-    with announcing_compilation(context.note_once):
+    with announcing_compilation(context.reporter):
         try:
             case_set = CaseSet(spec.rules, spec.cases, context.limits)
             failing = [spec.cases[at] for at in failing_cases(case_set, network.reactions)]

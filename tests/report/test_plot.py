@@ -52,12 +52,10 @@ def test_the_heat_map_covers_the_whole_square(empty):
     assert not empty.path.exists()
 
 
-def test_a_stored_spec_shows_its_own_cases_and_its_file_fills_the_rest(tuned, name, spec_file):
+def test_a_stored_spec_fills_the_map_from_its_formulas(tuned, name, spec_file):
     stored, filled = (tuned.plot("heatmap", source) for source in (name, spec_file))
-    known = ~np.isnan(cells(stored.axes[1]))
-    assert known.sum() == 9 + 4 and "no case" in texts(stored)
-    assert not np.isnan(cells(filled.axes[1])).any() and "no case" not in texts(filled)
-    assert cells(filled.axes[1])[known] == pytest.approx(cells(stored.axes[1])[known])
+    assert not np.isnan(cells(stored.axes[1])).any() and "no case" not in texts(stored)
+    assert cells(filled.axes[1]) == pytest.approx(cells(stored.axes[1]))
     best = tuned.rank(top=1)[0]
     assert cells(stored.axes[1])[:3, :3].mean() == pytest.approx(best.score)
     assert cells(stored.axes[0])[:3, :3].mean() == pytest.approx(best.untuned_score)

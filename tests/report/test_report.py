@@ -31,7 +31,7 @@ def test_a_complete_search_and_its_leaders(tuned, report_file):
 
 def test_an_unfinished_search_claims_nothing(empty, spec_file):
     empty.search(spec_file, N=3, M=3, K=5, tune=False, limit=3, jobs=1)
-    page = words(empty.report(top=1))
+    page = words(empty.report(top=1, jobs=1))
     assert "3 networks so far" in page and "Not tuned yet" in page
     assert "is complete" not in page and "lways right" not in page
 
@@ -43,22 +43,22 @@ def test_every_spec_is_covered_and_a_proof_names_its_cap(empty, tmp_path):
     )
     empty.search("majority", N=2, M=1, K=3, jobs=1)
     empty.search(path, N=1, M=1, K=3, jobs=1)
-    assert words(empty.report()).count("No network exists") == 2
-    assert "only within the cap" in empty.report("capped")
-    assert "only within the cap" not in empty.report("majority")
+    assert words(empty.report(jobs=1)).count("No network exists") == 2
+    assert "only within the cap" in empty.report("capped", jobs=1)
+    assert "only within the cap" not in empty.report("majority", jobs=1)
 
 
 def test_leaders_past_a_limit_get_notes(tuned, tmp_path, spec_file):
-    page = words(Catalogue(tuned.path, limits=Limits(max_states=5)).report(top=1))
+    page = words(Catalogue(tuned.path, limits=Limits(max_states=5)).report(top=1, jobs=1))
     assert re.search("inputs: not drawn, as [a-z ]* passes the limit of 5 states", page)
     bank = Catalogue(tmp_path / "unscored.db", limits=Limits(max_tuned_states=3))
     bank.search(spec_file, N=2, M=2, K=3, jobs=1)
-    assert re.search("Unscored: [a-z ]* passes the limit of 3 states", words(bank.report()))
+    assert re.search("Unscored: [a-z ]* passes the limit of 3 states", words(bank.report(jobs=1)))
 
 
 def test_an_always_right_network_under_another_objective(empty):
     empty.search("leader-election", N=2, M=1, K=1, objective="mse", jobs=1)
-    page = words(empty.report(objective="mse"))
+    page = words(empty.report(objective="mse", jobs=1))
     assert "Always right" in page and "mse of L" in page
 
 

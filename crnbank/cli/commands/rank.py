@@ -59,6 +59,6 @@ def rank(
         print_csv([column.name for column in fields(Ranked)], (vars(row).values() for row in rows))
     elif rows:
         print_ranking(rows, "time" if pareto else by)
-        say_wrapped(*wording.folded(rows) if folds else ())
+        say_wrapped(*wording.sampled(rows), *wording.folded(rows) if folds else ())
     else:
         say("The catalogue has no such networks. `crnbank status` shows what has been searched.")

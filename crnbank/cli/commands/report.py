@@ -21,6 +21,9 @@ def report(
         typer.Option(*o.OUT, help="The page (default: named after SPEC or the catalogue)."),
     ] = None,
     top: Annotated[int, typer.Option(help="How many of the best networks get a section.")] = 3,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", "-j", help="Processes that draw (default: one a core).")
+    ] = None,
 ) -> None:
     """Write one self-contained HTML page: what was proved, the ranking, and the leaders.
 
@@ -28,5 +31,5 @@ def report(
     """
     name = "-".join(re.findall(r"\w+", Path(spec or call.bank.path).stem[:50]))
     path = out or Path(f"{name or 'crnbank'}-report.html")
-    call.bank.report(spec, path=path, top=top, **call.options)
+    call.bank.report(spec, path=path, top=top, jobs=jobs, **call.options)
     call.show_path(path)

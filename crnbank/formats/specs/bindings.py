@@ -55,9 +55,11 @@ def check_size(blocks: list[Table], limits: Limits) -> None:
     """Refuse at once what writing the blocks out would take long to refuse."""
     budget, cases = Budget(limits), 0
     for block in blocks:
-        filters, *others = (_operands(block.values.get(key, ())) for key in PREDICATE_KEYS)
+        sizes = [_operands(block.values.get(key, ())) for key in PREDICATE_KEYS]
+        filters, *others = map(sum, sizes)
         # Other faults, a predicate that is too long by itself among them, have their own words.
-        if max(filters, *others) > limits.max_terms or (tried := _combinations(block)) is None:
+        longest = max(itertools.chain(*sizes), default=0)
+        if longest > limits.max_terms or (tried := _combinations(block)) is None:
             return
         kept = 0 if "where" in block else tried
         cases += kept
@@ -66,9 +68,9 @@ def check_size(blocks: list[Table], limits: Limits) -> None:
             budget.spend(filters * tried + sum(others) * (1 + kept))
 
 
-def _operands(texts: object) -> int:
+def _operands(texts: object) -> list[int]:
     parts = texts if isinstance(texts, list) else [texts]
-    return sum(len(_OPERAND.findall(part)) for part in parts if isinstance(part, str))
+    return [len(_OPERAND.findall(part)) for part in parts if isinstance(part, str)]
 
 
 def _combinations(block: Table) -> int | None:

@@ -8,7 +8,7 @@ from crnbank.model.errors import CrnbankError
 from crnbank.model.spec import Case
 from crnbank.report.figures.drawn_network import DrawnNetwork
 from crnbank.report.figures.surroundings import surrounding_cases
-from crnbank.workflow.context import Context, SpecLike
+from crnbank.workflow.context import Context
 from crnbank.workflow.evaluate import evaluate
 
 Role = Literal["spec", "validation", "surrounding"]
@@ -27,14 +27,14 @@ class Response(NamedTuple):
     notes: list[str]
 
 
-def response(context: Context, drawn: DrawnNetwork, source: SpecLike | None) -> Response:
+def response(context: Context, drawn: DrawnNetwork) -> Response:
     """Cases outside the spec are left out, with a note, if they are too large to solve quickly."""
     spec, limits = drawn.spec, context.limits
     quick = limits.for_tuning
     groups: dict[Role, Sequence[Case]] = {
         "spec": spec.cases,
         "validation": spec.validation,
-        "surrounding": surrounding_cases(spec, source, limits),
+        "surrounding": surrounding_cases(spec, limits),
     }
     result = Response({version: [] for version in drawn.versions}, [])
     for role, cases in groups.items():

@@ -1,37 +1,29 @@
-"""Cases around a spec's own, for a heat map. They come from its file, as a catalogue has none."""
+"""Cases around a spec's own, for a heat map."""
 
 import math
-import os
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
 
-from crnbank.formats.decoding import is_file, read_text, tidy
-from crnbank.formats.specs.cases import CaseReader
-from crnbank.formats.specs.file import BUILTIN, parse_spec
-from crnbank.formats.specs.toml_table import Table
+from crnbank.formats.specs.formulas import cases_over
 from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 from crnbank.model.spec import Case, Spec
-from crnbank.workflow.context import SpecLike
 
 _MOST_CELLS = 1000
 
 _Grid = dict[str, list[int]]
 
 
-def surrounding_cases(spec: Spec, source: SpecLike | None, limits: Limits) -> list[Case]:
-    """The file's blocks over a wider grid. None at all, unless they bear out the spec's cases."""
-    path = BUILTIN.get(spec.name)
-    if isinstance(source, str | os.PathLike) and source not in BUILTIN and is_file(str(source)):
-        path = Path(source)
-    if path is None:
-        return []
-    for grid in _grids(spec):
+def surrounding_cases(spec: Spec, limits: Limits) -> list[Case]:
+    """The formulas over a wider grid. None at all, unless they bear out the spec's cases.
+
+    A formula keeps its `where`: what the author left out may have no right answer.
+    """
+    for grid in [] if spec.tabulated else _grids(spec):
         # Outside its ranges a block may divide by zero, or pass the cap.
         with suppress(InputError):
-            return _new(spec, _expanded(spec, path, grid, limits))
+            blocks = (cases_over(spec, spec.rules, one, grid, limits) for one in spec.formulas)
+            return _new(spec, [case for cases in blocks for case in cases])
     return []
 
 
@@ -51,19 +43,6 @@ def _grids(spec: Spec) -> list[_Grid]:
 def _continued(values: list[int]) -> list[int]:
     beyond = range(1, len(values) // 2 + 1)
     return values + [values[-1] + (values[-1] - values[-2]) * step for step in beyond]
-
-
-def _expanded(spec: Spec, path: Path, grid: _Grid, limits: Limits) -> Sequence[Case]:
-    """A block keeps its `where`: what the author left out may have no right answer."""
-    text = read_text(path, limits)
-    if parse_spec(text, path, limits).cases_digest != spec.cases_digest:
-        return []
-    root = Table.parse(tidy(text), str(path))
-    blocks = [
-        replace(block, values=block.values | {"for": grid, "weight": 1})
-        for block in root.tables("cases")
-    ]
-    return CaseReader(spec.rules, root.table("start").values, path.parent, limits).read(blocks)
 
 
 def _new(spec: Spec, expanded: Sequence[Case]) -> list[Case]:
