@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from crnbank.model.results.transient import Transient
     from crnbank.workflow.keywords import (
         AnalyseOptions,
+        GrowOptions,
         RankOptions,
         ScoringOptions,
         SearchOptions,
@@ -77,6 +78,12 @@ class Catalogue:
     def resume(self, spec: SpecLike | None = None, **options: Unpack[SearchOptions]) -> Summary:
         """Finish the latest run that was interrupted or limited."""
         return workflow.resume.resume(self._context, spec, options)
+
+    def grow(
+        self, spec: SpecLike, *networks: NetworkLike, **options: Unpack[GrowOptions]
+    ) -> Summary:
+        """Search locally from `networks`, or else from the leaders and from nothing."""
+        return workflow.grow.grow(self._context, spec, networks, options)
 
     def tune(
         self, spec: SpecLike | None = None, *networks: NetworkLike, **options: Unpack[TuneOptions]

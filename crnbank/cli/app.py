@@ -14,7 +14,7 @@ app = typer.Typer(
 )
 
 _COMMANDS = {
-    "Search": ("search", "extend", "resume", "tune", "analyse", "add"),
+    "Search": ("search", "extend", "resume", "grow", "tune", "analyse", "add"),
     "Catalogue": ("rank", "show", "status", "sql"),
     "One network": ("evaluate", "check", "transient", "simulate", "time", "export"),
     "Looking": ("plot", "report", "serve"),

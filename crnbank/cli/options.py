@@ -118,6 +118,13 @@ SIMULATION = [
     _option("trajectories", int, "Show this many single runs.", "Sampling"),
     _option("volume", float, "Divide each rate of order k by volume^(k-1).", None),
 ]
+GROWTH = [
+    *BOUNDS[:2],
+    _option("rounds", int, "Stop after this many more rounds.", None),
+    _option("seed", int, "Default: 0.", None),
+    _option("walks", int, "Walks side by side (default: 16).", None),
+    _option("leaders", int, "Networks worth keeping for each size (default: 10).", None),
+]
 WORKERS = [
     _option(
         "jobs", int, "Worker processes (default: one for each core).", "Workers", "--jobs", "-j"

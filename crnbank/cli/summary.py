@@ -18,12 +18,14 @@ def print_summary(summary: Summary) -> None:
         say("")
     if searched:
         say(*wording.search_outcome(summary))
+    elif summary.task == "grow":
+        say(*wording.growth_outcome(summary))
     else:
         work = f"{summary.tuned:,} tuned and {summary.analysed:,} analysed in this run"
         say(f"{summary.spec}: {plural(summary.found, 'network')}, {work}.")
     if summary.previous_top and (summary.new or summary.tuned):
         say(_change(summary))
-    if summary.stopped == "timeout" and (summary.complete or not searched):
+    if summary.stopped == "timeout" and (summary.complete or summary.task in ("tune", "analyse")):
         say("Stopped at --timeout. `crnbank resume` carries on.")
     elif summary.untuned:
         say(f"Not tuned yet: {plural(summary.untuned, 'network')}. `crnbank tune` does that.")

@@ -113,6 +113,17 @@ def coverage(size: SizeStatus) -> str:
     return f"K ≤ {size.covered_K}{' (within the cap)' * size.depends_on_cap}{more}"
 
 
+def growth_outcome(summary: Summary) -> list[str]:
+    bounds = f"N ≤ {summary.N}, M ≤ {summary.M}"
+    found = plural(summary.found, "network") if summary.found else "no network"
+    why = " It stopped at --timeout." * (summary.stopped == "timeout")
+    return [
+        f"{summary.spec}: {found} so far with {bounds} ({summary.new:,} new).",
+        f"A local search is never complete, so there may be {'better' if summary.found else 'some'}"
+        f".{why} The same `crnbank grow` again carries on.",
+    ]
+
+
 def search_outcome(summary: Summary) -> list[str]:
     """Only a complete search may speak of "all" or "none"."""
     steps = "any K" if summary.K is None else f"K ≤ {summary.K}"

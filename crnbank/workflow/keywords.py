@@ -50,6 +50,15 @@ class SearchOptions(BoundOptions, TuningOptions, total=False):
     limit: int | None
 
 
+class GrowOptions(ScoringOptions, WorkerOptions, total=False):
+    N: int | None
+    M: int | None
+    rounds: int | None
+    seed: int | None
+    walks: int | None
+    leaders: int | None
+
+
 class TuneOptions(BoundOptions, TuningOptions, total=False):
     pass
 

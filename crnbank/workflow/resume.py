@@ -7,6 +7,7 @@ from crnbank.model.results.summary import Summary
 from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.options import Given
 from crnbank.workflow.run.execution import execute, reopened
+from crnbank.workflow.run.nursery import Nursery
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.summary import has_open_work
@@ -27,7 +28,11 @@ def resume(context: Context, source: SpecLike | None, options: Given) -> Summary
 
         unfinished = (pair for pair in history if pair[0].status != "finished" and is_open(*pair))
         searches = [pair for pair in history if pair[1].task == "search"]
+        if history[0][1].task == "grow" and options.get("timeout"):
+            searches = []
         run, latest = next(unfinished, (searches or history)[0])
         row = store.session.get_one(SpecRow, run.spec_id)
         plan = Plan.of(specs.load(row), latest.given(options, context.limits))
+        if latest.task == "grow":
+            plan = Nursery(SpecResults.for_writing(store, row, plan.scoring), plan).resumed()
         return execute(context, store, "resume", row, plan)

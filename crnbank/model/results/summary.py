@@ -5,7 +5,7 @@ from typing import Literal
 
 from crnbank.model.results.ranking import Ranked
 
-Task = Literal["search", "tune", "analyse"]
+Task = Literal["search", "grow", "tune", "analyse"]
 Stop = Literal["limit", "timeout", "undecided"]
 
 

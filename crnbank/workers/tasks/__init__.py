@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from crnbank.synthesis.choice import EngineModule
 
-Kernels = EngineModule | Literal["scoring", "sampling"]
+Kernels = EngineModule | Literal["growth", "scoring", "sampling"]
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,8 @@ def load_kernels(kernels: Kernels, may_compile: bool) -> bool:
             )
         elif kernels == "sampling":
             Task("sampling.warm_up")()
+        elif kernels == "growth":
+            Task("growth.warm_up")()
         else:
             load(kernels).warm_up()
         return True

@@ -16,6 +16,7 @@ from crnbank.workflow.context import Context
 from crnbank.workflow.run.analysis import analyse_networks
 from crnbank.workflow.run.enumeration import enumerate_networks
 from crnbank.workflow.run.finds import work_on_finds
+from crnbank.workflow.run.growing import grow_networks
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.summary import has_open_work, summarise, top_of
@@ -36,6 +37,9 @@ def execute(context: Context, store: Store, command: str, row: SpecRow, plan: Pl
 
 def do_missing_work(job: Job) -> None:
     settings = job.settings
+    if settings.task == "grow":
+        grow_networks(job)
+        return
     if settings.task == "search":
         enumerate_networks(job)
     if settings.always_right:
@@ -53,7 +57,7 @@ def started(
 ) -> Iterator[Job]:
     """Record the run before any work, so that it can be resumed however soon it is killed."""
     settings, results = plan.settings, SpecResults.for_writing(store, row, plan.scoring)
-    pool = pool_for(settings.jobs, settings.scheduler, settings.timeout, context.reporter)
+    pool = pool_for(settings.jobs, settings.scheduler, settings.deadline, context.reporter)
     run = RunLog(store, command, row.id, asdict(settings), settings.seed)
     try:
         yield Job(plan, results, run, pool, context.reporter)

@@ -1,7 +1,7 @@
 """The options of a run, as the catalogue records them."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Self, get_args
+from typing import Any, Self, get_args
 
 from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
@@ -13,11 +13,15 @@ from crnbank.workflow.options import Given, Selection, Workers, one_of, whole
 # These belong to one invocation: `resume` and `extend` do not take them over.
 _FLEETING = ("limit", "timeout", "jobs", "scheduler")
 _DEFAULT_STEPS = 5
+_GRACE = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Selection, Workers):
-    """`networks` narrows tuning or analysis to these ids; `top` is how many to analyse."""
+    """`networks` narrows tuning or analysis to these ids; `top` is how many to analyse.
+
+    `starts` are the networks given to `grow`, each as its reactions and then its rates.
+    """
 
     task: Task
     engine: EngineChoice = one_of(get_args(EngineChoice), "auto")
@@ -32,6 +36,9 @@ class Settings(Selection, Workers):
     samples: int = whole(1, 700)
     short_burn_in: int = whole(0, 20)
     short_samples: int = whole(1, 20)
+    rounds: int | None = whole(0)
+    walks: int = whole(1, 16, most=10_000)
+    starts: list[list[Any]] | None = None
     networks: list[int] | None = None
     limits: Limits = DEFAULT_LIMITS
 
@@ -43,6 +50,8 @@ class Settings(Selection, Workers):
             if value != getattr(DEFAULT_LIMITS, name)
         }
         settings = replace(super().given(options), limits=replace(self.limits, **raised))
+        if settings.task == "grow":
+            return replace(settings, K=None, limit=None, always_right=False)
         if settings.task != "search":
             return replace(settings, always_right=False)
         if settings.K is None and not settings.always_right:
@@ -60,6 +69,11 @@ class Settings(Selection, Workers):
     def steps(self) -> int:
         """Without a K, any will do."""
         return ANY_STEPS if self.K is None else min(self.K, ANY_STEPS)
+
+    @property
+    def deadline(self) -> float | None:
+        """`grow` watches the timeout itself, and may take a moment more to analyse its best."""
+        return self.timeout and self.timeout + _GRACE * (self.task == "grow")
 
     @property
     def tunes(self) -> bool:

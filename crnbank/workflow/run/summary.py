@@ -10,6 +10,7 @@ from crnbank.workflow.folding import Folding
 from crnbank.workflow.run.analysis import unanalysed
 from crnbank.workflow.run.finds import finds_need_work
 from crnbank.workflow.run.job import Job
+from crnbank.workflow.run.nursery import Nursery
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.tuning import pending
@@ -20,6 +21,8 @@ TOP = 10
 
 def has_open_work(results: SpecResults, plan: Plan) -> bool:
     settings = plan.settings
+    if settings.task == "grow":
+        return Nursery(results, plan).errand is not None
     if results.complete_steps(plan.sizes, settings.always_right) < settings.steps:
         return True
     if settings.always_right:

@@ -1,0 +1,27 @@
+"""`crnbank grow`."""
+
+from typing import Annotated
+
+import typer
+
+from crnbank.cli import options as o
+from crnbank.cli.summary import print_summary
+
+Starts = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="NETWORK", help="Start from these, instead of the catalogue's leaders or nothing."
+    ),
+]
+
+
+@o.shared(o.GROWTH, o.JSON, o.SCORING, o.WORKERS, o.LIMITS)
+def grow(call: o.Call, spec: o.Spec, networks: Starts = None) -> None:
+    """Search locally for good networks, in classes too large to list.
+
+    By default N allows three helper species and M is 6. Without --timeout or --rounds it stops
+    once it stalls. Run it again to carry on.
+
+    Example: crnbank grow division --N 6 --M 6 --timeout 60
+    """
+    call.show(print_summary, call.bank.grow(spec, *networks or (), **call.options))
