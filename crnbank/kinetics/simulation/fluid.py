@@ -18,7 +18,9 @@ from crnbank.states.jit import Floats, Ints
 
 # Absolute tolerances, as multiples of the relative one. A trace of a species may yet multiply.
 _LEAST_MEAN = 1e-12
-_LEAST_COVARIANCE = 1.0
+# Covariances are sums of terms as large as the greatest, so their tolerance follows that one.
+_LEAST_COVARIANCE = 0.01
+_DRIFT = 100
 _MOST_DENSE = 400  # equations
 _RUNAWAY = 1000  # the growth after which a solver that gives up has met a blow-up
 _STEPS_TO_LOOK_AHEAD = 5000
@@ -29,7 +31,7 @@ class Explosion(LimitError):
 
     @classmethod
     def of(cls, species: str, time: float, count: float, limits: Limits) -> Self:
-        raises = "; --max-count raises that limit" * (count == limits.max_count)
+        raises = "; --max-count raises that limit" * bool(count == limits.max_count)
         return cls(
             f"the network explodes: {species} passes {count:,.0f} molecules at about time "
             f"{time:.3g}{raises}. Ask for an earlier time, or sample runs under a --cap"
@@ -79,21 +81,31 @@ class RateEquations:
         """Fill in `values` from its first row. The last row always has the latest values."""
         if not self._setup.reactions:
             return
-        start, size = values[0, : self._width], values.shape[1]
-        least = np.where(np.arange(size) < self._width, _LEAST_MEAN, _LEAST_COVARIANCE)
-        method: Any = LSODA if size <= _MOST_DENSE else BDF
+        start, done = values[0, : self._width], 1
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             if not np.isfinite(self._slope(0.0, values[0])).all():
                 raise InputError("a propensity is too large for floating-point numbers")
-            options = {"rtol": tolerance, "atol": tolerance * least, "jac": self._jacobian}
-            solver = method(self._slope, times[0], values[0].copy(), times[-1], **options)
-            done = 1
+            scale, solver = 1.0, self._solver(times[0], values[0], times[-1], tolerance, 1.0)
             while done < len(times):
+                greatest = solver.y[self._width :].max(initial=1.0)
+                if not scale / _DRIFT < greatest < scale * _DRIFT:
+                    scale = greatest
+                    solver = self._solver(solver.t, solver.y, times[-1], tolerance, scale)
                 self._step(solver, start)
                 values[-1] = solver.y
                 if (stop := int(np.searchsorted(times, solver.t, side="right"))) > done:
                     values[done:stop], done = solver.dense_output()(times[done:stop]).T, stop
                 yield solver.t
+
+    def _solver(
+        self, now: float, values: Floats, end: float, tolerance: float, scale: float
+    ) -> Any:
+        least = np.where(
+            np.arange(len(values)) < self._width, _LEAST_MEAN, _LEAST_COVARIANCE * scale
+        )
+        method: Any = LSODA if len(values) <= _MOST_DENSE else BDF
+        options = {"rtol": tolerance, "atol": tolerance * least, "jac": self._jacobian}
+        return method(self._slope, now, values.copy(), end, **options)
 
     def _step(self, solver: Any, start: Floats) -> None:
         setup, counts, time = self._setup, solver.y[: self._width].copy(), solver.t

@@ -228,6 +228,10 @@ def _sprint(dynamics: Dynamics, room: Room, busy: int, most_firings: int, steps:
     for lane in range(busy, lanes):
         dues[lane] = -math.inf
     for step in range(steps):
+        for column in range(changes.shape[1]):
+            counts = states[column]
+            for lane in range(lanes):
+                dues[lane] = -math.inf if counts[lane] > ceiling else dues[lane]
         for reaction in range(len(rates)):
             first, second = states[pairs[reaction, 0]], states[pairs[reaction, 1]]
             rate, repeat, below, above = (
@@ -258,10 +262,6 @@ def _sprint(dynamics: Dynamics, room: Room, busy: int, most_firings: int, steps:
                 for lane in range(lanes if change else 0):
                     chosen = (below[lane] <= targets[lane]) & (targets[lane] < above[lane])
                     counts[lane] += change if chosen else 0.0
-        for column in range(changes.shape[1]):
-            counts = states[column]
-            for lane in range(lanes):
-                dues[lane] = -math.inf if counts[lane] > ceiling else dues[lane]
         if fired < busy:
             return step + 1
     return steps

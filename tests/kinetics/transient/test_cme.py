@@ -200,3 +200,21 @@ def test_bad_arguments(change, message):
     good = {"network": parse_network("A + B -> 0"), "initial": {"A": 3}, "until": 1, "points": 3}
     with pytest.raises(InputError, match=message):
         transient(**good | change)
+
+
+@pytest.mark.parametrize(
+    ("network", "initial", "doubtful"),
+    [
+        ("A ->{1e-12} B; A ->; B ->{3} 2B", "A=1", ("B",)),
+        ("A ->{1e-13} B; B + C ->{1e-11} 2B", "A=1,C=1000000000000", ("B",)),
+        ("I ->{1e-13}; I + B ->{1000} I; ->{0.1} B; B ->{3.5} 2B", "I=1", ("B",)),
+        ("A ->{1e-12} B; A ->; B ->{0.1} 2B", "A=1", ()),
+        ("B ->{0.5} 2B", "B=1", ()),
+        ("B ->{1} 2B; B ->{2}", "B=30", ()),
+        ("B -> 2B; 2B ->{0.01} B", "B=1", ()),
+        ("A -> B", "A=5000", ()),
+    ],
+)
+def test_means_that_rare_runs_decide_come_with_a_warning(bank, notes, network, initial, doubtful):
+    assert bank.transient(network, initial=initial, until=10).doubtful_means == doubtful
+    assert any("cannot be trusted" in note for note in notes) == bool(doubtful)
