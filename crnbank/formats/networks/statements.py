@@ -126,7 +126,7 @@ def _scan(text: str) -> Iterator[tuple[str, Statement]]:
             directive = _DIRECTIVE.match(text, start)
             if directive is None:
                 end = _end(text, start, _END)
-            elif directive[2] is not None:
+            elif directive[2] is not None and directive[1] != "plot":
                 start = directive.end()
                 end = group_end(text, start)
             else:

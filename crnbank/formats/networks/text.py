@@ -53,8 +53,10 @@ def read_reactions(text: str, limits: Limits, start: Start) -> Reading:
             read_initial(statement, reader.settings, species, amounts)
     remedy = GIVE_COUNTS + ", or set a larger scale" * reader.directed
     network = amounts.network(reader.rated, start.renamed(source.spelling.names), remedy)
-    renamings = source.spelling.notes(network.species)
-    return Reading(network, renamings, tuple(reader.notes.values()), reader.directed)
+    notes = source.spelling.notes(network.species)
+    if any(each.directive.startswith("spatial") for each in source.statements):
+        notes += ("The spatial directives were skipped: the network is taken as well mixed.",)
+    return Reading(network, notes, tuple(reader.notes.values()), reader.directed)
 
 
 class _Reader:

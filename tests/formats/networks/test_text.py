@@ -1,11 +1,13 @@
 import codecs
 import contextlib
+import math
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from crnbank.formats.networks.file import parse_counts, parse_network, read_network
+from crnbank.formats.networks.amounts import Start
+from crnbank.formats.networks.file import parse_counts, parse_network, read_network, reading_of
 from crnbank.model.errors import InputError, LimitError
 from crnbank.model.limits import Limits
 
@@ -82,6 +84,7 @@ def test_reactions(text, expected):
         "directive plot A\n ; B\n ; [A] + [B]",
         'directive plot "<a^ b>";\n "[c]{d*}"; B\'',
         "directive plot A; B;",
+        "directive plot [A]; [B]",
         "directive spatialic core\n { species = A; inner = 1.0 }",
         "directive fit_run { burnin = 20\n ; thin = 1 }",
         "predicate p = {\nA = B@[0.0] || A -> B\n} |\nquery q =\n{ abstraction x;\n\np@[1.0] } |",
@@ -99,6 +102,11 @@ def test_what_spans_lines_is_skipped_and_takes_nothing_along(preamble, count):
 )
 def test_a_count_may_follow_on_the_same_line(preamble):
     assert parse_network(f"{preamble} init A 10 | A -> B").initial == (("A", 10),)
+
+
+def test_skipping_space_is_no_secret():
+    text = "directive spatial { nx = 10 }\nA -> B"
+    assert "taken as well mixed" in reading_of(text, Limits(), Start()).notes[0]
 
 
 def test_quoted_and_primed_names_stay_apart():
@@ -151,6 +159,26 @@ def test_a_constant_concentration_goes_into_the_rates():
 )
 def test_each_tools_rate_for_identical_reactants(text, rates):
     assert parse_network(text).rates == rates
+
+
+@given(
+    st.lists(st.sampled_from("AB"), max_size=2),
+    st.lists(st.tuples(st.integers(1, 9), st.lists(st.sampled_from("ABE"), max_size=2)), min_size=1),
+    st.fixed_dictionaries(dict.fromkeys("ABE", st.integers(0, 6))),
+)
+def test_a_sum_of_laws_keeps_its_propensity_in_every_state(reactants, terms, state):
+    products = []
+    for factor, catalysts in terms:
+        names = reactants + catalysts
+        falling = (f"([{name}] - {names[:at].count(name)})" for at, name in enumerate(names))
+        products.append(" * ".join([str(factor), *falling]))
+    law = " + ".join(products)
+    network = parse_network(f"{' + '.join(reactants)} ->[{law}] P")
+    found = sum(
+        rate * math.prod(math.comb(state[name], needs.count(name)) for name in set(needs))
+        for (needs, _), rate in zip(network.reactions, network.rates, strict=True)
+    )
+    assert found == eval(law.replace("[", "").replace("]", ""), dict(state))
 
 
 @pytest.mark.parametrize("directive", ["stochastic { scale = 10 }", "scale 10.0"])
