@@ -32,7 +32,9 @@ def read_law(
             rated = [term.rated(reaction) for term in terms]
             return rated if terms[0].factor > 0 else [(reaction, 0.0), *rated]
     wanted = "·".join(("k", *reaction.reactants))
-    raise not_mass_action(f"{reaction} needs a law like {wanted}, with k ≥ 0, or a sum of such")
+    subtracts = not reversible and min(law.values()) < 0 and not written_falling
+    hint = "; only a reversible reaction's law may subtract" * subtracts
+    raise not_mass_action(f"{reaction} needs terms like {wanted}, with k ≥ 0{hint}")
 
 
 class _Term(NamedTuple):

@@ -190,7 +190,7 @@ def test_boundary_species(amount, law, expected, kept):
         ("k * A", "not mass action"),
         ("k * A * A * B", "not mass action"),
         ("k * A * B + r", "not mass action"),
-        ("k * A * B - r * C", "not mass action"),
+        ("k * A * B - r * C", "only a reversible"),
         ("-k * A * B", "not mass action"),
         ("k * A * B / (r + A)", "A is in a denominator"),
         ("k * A^1.5 * B", "A is in the power"),
@@ -433,6 +433,14 @@ def with_package(required):
 def test_notes_and_annotations_are_skipped(remark):
     for place in ("<listOfCompartments>", "</model>"):
         assert parse_network(sbml().replace(place, remark + place)) == parse_network(sbml())
+
+
+def test_the_package_comp_is_refused_only_where_it_is_used():
+    flat = with_package("true").replace("unheard", "comp")
+    assert parse_network(flat) == parse_network(sbml())
+    submodel = '<p:listOfSubmodels><p:submodel p:id="a" p:modelRef="m"/></p:listOfSubmodels>'
+    with pytest.raises(InputError, match="submodels"):
+        parse_network(flat.replace("</model>", submodel + "</model>"))
 
 
 def test_optional_packages_are_skipped():

@@ -163,7 +163,9 @@ def test_each_tools_rate_for_identical_reactants(text, rates):
 
 @given(
     st.lists(st.sampled_from("AB"), max_size=2),
-    st.lists(st.tuples(st.integers(1, 9), st.lists(st.sampled_from("ABE"), max_size=2)), min_size=1),
+    st.lists(
+        st.tuples(st.integers(1, 9), st.lists(st.sampled_from("ABE"), max_size=2)), min_size=1
+    ),
     st.fixed_dictionaries(dict.fromkeys("ABE", st.integers(0, 6))),
 )
 def test_a_sum_of_laws_keeps_its_propensity_in_every_state(reactants, terms, state):

@@ -15,6 +15,9 @@ _ENCODING = re.compile(rb"""\s*+<\?xml\s[^>]{0,200}?encoding\s*=\s*["']([\w.:-]{
 _CODE_PAGES = ("ascii", "iso8859", "cp", "mac", "koi8", "shift_jis", "euc", "gb", "big5")
 _REMARKS = frozenset({"notes", "annotation"})
 _EMPTY_ELEMENT = re.compile(rb"""<(?:[^>"']|"[^"]*+"|'[^']*+')*+(?<=/)>""")
+# Antimony requires this package even of a flat model, so it is refused only where it is used.
+_COMP = "http://www.sbml.org/sbml/level3/version1/comp/version1"
+_HARMLESS_COMP = ("listOfPorts", "port")
 _MAX_ATTRIBUTES = 100
 # libsbml turns n operands into a tree n deep, and recurses over it.
 _MAX_MATH_ELEMENTS = 2000
@@ -95,7 +98,9 @@ class _Screen:
         self.namespaces += 1
 
     def start(self, element: str, attributes: dict[str, str]) -> None:
-        name = element.rpartition(" ")[2]
+        package, _, name = element.rpartition(" ")
+        if package == _COMP and name not in _HARMLESS_COMP:
+            raise InputError("submodels, of the SBML package comp, are not supported; flatten them")
         if not self.open:
             _check_root(name, attributes)
         self.limits.check("max_depth", len(self.open) - _ELEMENTS_AROUND_MATH, "the XML")
@@ -135,5 +140,5 @@ def _check_root(name: str, attributes: dict[str, str]) -> None:
         raise InputError(f"SBML level {level or '(not given)'} is not supported, only 2 and 3")
     for attribute, value in attributes.items():
         package, _, key = attribute.rpartition(" ")
-        if key == "required" and value.strip() in ("true", "1"):
+        if key == "required" and package != _COMP and value.strip() in ("true", "1"):
             raise InputError(f"the required SBML package {package} is not supported")
