@@ -10,9 +10,9 @@ from crnbank.model.errors import InputError
 from crnbank.model.predicates.expression import parse_predicate
 from crnbank.model.reporter import plural
 from crnbank.model.results.simulation import Simulation, SimulationMethod
-from crnbank.workflow.arguments.network import initial_counts, network_of
+from crnbank.workflow.arguments.network import StartChoice, started_network
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
-from crnbank.workflow.options import Given, Sampling, ScoringChoice, one_of, positive, whole
+from crnbank.workflow.options import Given, Sampling, one_of, positive, whole
 from crnbank.workflow.progress import patient_progress
 from crnbank.workflow.sampling import sampled
 
@@ -21,7 +21,7 @@ _MOST_SHOWN = 10**7  # counts in trajectories
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Choices(Sampling, ScoringChoice):
+class _Choices(Sampling, StartChoice):
     method: SimulationMethod = one_of(get_args(SimulationMethod), "ssa")
     volume: float = positive(1.0)
     trajectories: int = whole(0, 0)
@@ -41,8 +41,7 @@ def simulate(
     choices, limits = _Choices.of(options), context.limits
     if not choices.volume:
         raise InputError("--volume must be a positive number, not 0")
-    network = network_of(context, source, spec, choices)
-    start = initial_counts(context, network, initial)
+    network, start = started_network(context, source, initial, spec, choices)
     watched = None if predicate is None else parse_predicate(predicate, network.species, limits)
     setup = Setup.of(network, start, watched, cap, limits).in_volume(choices.volume)
     times, asked = even_times(until, points), predicate is not None

@@ -5,9 +5,9 @@ from crnbank.model.errors import LimitError
 from crnbank.model.predicates.expression import parse_predicate
 from crnbank.model.results.transient import Transient
 from crnbank.states.jit import announcing_compilation
-from crnbank.workflow.arguments.network import initial_counts, network_of
+from crnbank.workflow.arguments.network import StartChoice, started_network
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
-from crnbank.workflow.options import Given, ScoringChoice
+from crnbank.workflow.options import Given
 from crnbank.workflow.progress import patient_progress
 
 
@@ -22,8 +22,8 @@ def transient(
     spec: SpecLike | None,
     options: Given,
 ) -> Transient:
-    network = network_of(context, source, spec, ScoringChoice.of(options))
-    start, limits = initial_counts(context, network, initial), context.limits
+    network, start = started_network(context, source, initial, spec, StartChoice.of(options))
+    limits = context.limits
     watched = None if predicate is None else parse_predicate(predicate, network.species, limits)
     try:
         with (

@@ -10,7 +10,7 @@ from crnbank.cli.output import print_json, say_aside
 from crnbank.model.results.simulation import Simulation
 
 
-@o.shared(o.SIMULATION, o.OWNER, o.CSV, o.SCORING, o.WORKERS, o.LIMITS)
+@o.shared(o.SIMULATION, o.OWNER, o.UNITS, o.CSV, o.SCORING, o.WORKERS, o.LIMITS)
 def simulate(
     call: o.Call,
     network: o.Network,

@@ -12,7 +12,7 @@ from crnbank.model.errors import InputError, located
 _MOST_TOTALS = 10_000
 
 
-@o.shared(o.OWNER, o.CSV, o.SCORING, o.LIMITS)
+@o.shared(o.OWNER, o.UNITS, o.CSV, o.SCORING, o.LIMITS)
 def time(
     call: o.Call,
     network: o.Network,

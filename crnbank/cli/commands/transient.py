@@ -9,7 +9,7 @@ from crnbank.cli.course import Points, Until, Watched, print_numbers
 from crnbank.cli.output import print_json, say_aside
 
 
-@o.shared(o.OWNER, o.CSV, o.SCORING, o.LIMITS)
+@o.shared(o.OWNER, o.UNITS, o.CSV, o.SCORING, o.LIMITS)
 def transient(
     call: o.Call,
     network: o.Network,

@@ -41,7 +41,7 @@ def network_of(
     do not matter, `rated=False` spares the user the notes on how they were read.
     """
     owner = None if spec is None else spec_of(context, spec)
-    start = Start(set_by_cases=owner.rules.species if owner else None)
+    start = Start(set_by_cases=owner.rules.species if owner else ())
     return read_for(context, source, start, owner, choice, rated).network
 
 
@@ -114,11 +114,6 @@ def counts_of(context: Context, source: Counts) -> dict[str, int]:
         return dict(source)
     except (TypeError, ValueError):
         raise InputError(f"expected counts such as {{'A': 3}}, not {source!r:.60}") from None
-
-
-def initial_counts(context: Context, network: Network, initial: Counts | None) -> dict[str, int]:
-    """The counts given, or else those that came with the network's file."""
-    return started_network(context, network, initial, None, StartChoice())[1]
 
 
 def given_counts(context: Context, initial: Counts | None) -> dict[str, int] | None:
