@@ -11,7 +11,9 @@ from crnbank.model.problem import Problem, Rules, Size
 from crnbank.synthesis.engine import Engine
 
 EngineName = Literal["sweep", "smt"]
-EngineModule = Literal["sweep.engine", "smt.engine", "always_right.sweep", "always_right.smt"]
+EngineModule = Literal[
+    "sweep.engine", "sweep.growing_engine", "smt.engine", "always_right.sweep", "always_right.smt"
+]
 GROW = "`crnbank grow` searches such a class locally, without listing it"
 
 _MOST_CANDIDATES_TO_SWEEP = 10**14
@@ -19,8 +21,13 @@ _MOST_STATES_IN_SMALLEST_CASE = 5_000
 _MOST_STATES_IN_LARGEST_CASE = 300_000
 
 
-def module_of(name: EngineName, always_right: bool) -> EngineModule:
-    return cast(EngineModule, f"always_right.{name}" if always_right else f"{name}.engine")
+def module_of(name: EngineName, rules: Rules, always_right: bool) -> EngineModule:
+    """Each has kernels of its own, so that a command compiles only those that it needs."""
+    if always_right:
+        return "always_right.sweep" if name == "sweep" else "always_right.smt"
+    if name == "smt":
+        return "smt.engine"
+    return "sweep.growing_engine" if rules.reaction_class.growth else "sweep.engine"
 
 
 def load(module: EngineModule) -> Engine:

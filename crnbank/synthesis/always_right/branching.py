@@ -12,22 +12,19 @@ import numpy as np
 
 from crnbank.states.jit import ZERO, Ints, inner, jit
 from crnbank.synthesis.always_right.options import Options
-from crnbank.synthesis.always_right.packing import Cases
 from crnbank.synthesis.always_right.traps import (
-    CHANGE,
     FINAL,
     LOST,
-    NEED,
     SAMPLE,
     SIDES,
     TRAPPED,
     TRAPS,
     WORK,
     Memory,
-    covers,
     examine,
-    is_true,
 )
+from crnbank.synthesis.packed.packing import Cases
+from crnbank.synthesis.packed.words import CHANGE, NEED, covers, is_true
 
 _FIRST, _SPAN, _USED, _UNMET, _TAKEN, _BRANCHES, _CHOSEN = range(7)
 _FREE = 1 << 30

@@ -14,11 +14,11 @@ from crnbank.model.spec import Case
 from crnbank.states.always_right import failing_cases
 from crnbank.states.case_set import CaseSet
 from crnbank.synthesis.always_right.bursts import goes_wrong
-from crnbank.synthesis.always_right.packing import packing_for
 from crnbank.synthesis.always_right.traps import RIGHT, UNKNOWN, Memory, new_memory, status_of
 from crnbank.synthesis.decide import decide
 from crnbank.synthesis.engine import Verdict
 from crnbank.synthesis.explicit import verdict as explicit
+from crnbank.synthesis.packed.packing import packing_for
 
 NOT_ALWAYS_RIGHT = Verdict("never", 0, 0)
 

@@ -9,8 +9,8 @@ import numpy as np
 from crnbank.model.network import Reaction, Reactions
 from crnbank.model.problem import Problem, Rules
 from crnbank.states.jit import Ints
-from crnbank.synthesis.always_right.packing import Cases, packing_for
 from crnbank.synthesis.always_right.traps import SIDE_BITS
+from crnbank.synthesis.packed.packing import Cases, packing_for
 
 _MOST_DEMANDS = 62
 

@@ -8,13 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crnbank.states.jit import ZERO, Ints, inline, inner, jit
-from crnbank.states.program import YES, holds
-from crnbank.synthesis.always_right.packing import Cases
+from crnbank.states.jit import ZERO, Ints, inner, jit
+from crnbank.synthesis.packed.packing import Cases
+from crnbank.synthesis.packed.words import (
+    CHANGE,
+    NEED,
+    arrive,
+    covers,
+    hashed,
+    is_guarded,
+    is_right,
+)
 
 RIGHT, UNKNOWN, TRAPPED, LOST = range(4)
-NEED, CHANGE = range(2)
-"""The columns of a network."""
 
 ROOM = 1 << 15
 """A case with more states than this is UNKNOWN, unless they show a fault."""
@@ -67,8 +73,7 @@ def examine(
     enough, unknown = tally[WORK] + patience, 0
     tally[TRAPS] = 0
     for path in range(len(cases.start_at) - 1):
-        first, last = cases.entry_at[path], cases.entry_at[path + 1]
-        guarded = last - first > 2 or cases.entries[first + 1] != YES
+        guarded = is_guarded(cases, path)
         start, last_start = cases.start_at[path], cases.start_at[path + 1]
         followed = start < last_start
         tally[_CLOCK] += 1 << _NODE_BITS
@@ -108,11 +113,11 @@ def examine(
                     followed = False
                     break
             if guarded and state >= 0:
-                state = _arrive(cases, counts, first, last, state)
+                state = arrive(cases, counts, path, state)
             if state < 0:
                 return LOST
 
-            slot = (state * 0x2545F4914F6CDD1D >> 64 - _SLOT_BITS) & len(slots) - 1
+            slot = hashed(state, _SLOT_BITS)
             while slots[slot] >= clock and nodes[slots[slot] - clock, _STATE] != state:
                 slot = (slot + 1) & len(slots) - 1
             if slots[slot] >= clock:
@@ -158,44 +163,15 @@ def _note_if_trap(
 ) -> None:
     """For the nodes from `root` to `end`, which are a component that no run leaves."""
     nodes, traps, trap = memory.nodes, memory.traps, memory.tally[TRAPS]
-    final = cases.entries[cases.entry_at[path]]
-    waypoints = cases.entry_at[path + 1] - cases.entry_at[path] - 2
-    sample = nodes[root, _STATE]
-    right = sample >> cases.bits * cases.width == waypoints
+    sample, right = nodes[root, _STATE], True
     for position in range(0 if cases.stable else length):
         right &= not covers(sample, network[position, NEED], cases.tops)
     for node in range(root, end):
-        right = right and is_true(cases, memory.counts, final, nodes[node, _STATE])
+        right = right and is_right(cases, memory.counts, path, nodes[node, _STATE])
     if not right:
-        enabled = 0
+        enabled, final = 0, cases.entries[cases.entry_at[path]]
         for node in range(root, end):
             for side in range(len(sides)):
                 enabled |= covers(nodes[node, _STATE], sides[side], cases.tops) << side % SIDE_BITS
         traps[trap, SIDES], traps[trap, SAMPLE], traps[trap, FINAL] = enabled, sample, final
         memory.tally[TRAPS] += 1
-
-
-@inner
-def _arrive(cases: Cases, counts: Ints, first: int, last: int, state: int) -> int:
-    """The state with the waypoints that it meets, or −1 if it breaks `always`."""
-    if not is_true(cases, counts, cases.entries[first + 1], state):
-        return -1
-    shift = cases.bits * cases.width
-    for waypoint in range(first + 2 + (state >> shift), last):
-        if not is_true(cases, counts, cases.entries[waypoint], state):
-            break
-        state += 1 << shift
-    return state
-
-
-@inner
-def is_true(cases: Cases, counts: Ints, predicate: int, state: int) -> bool:
-    for column in range(cases.width):
-        counts[column] = (state >> cases.bits * column) & (1 << cases.bits) - 1
-    return holds(cases.code, predicate, counts)
-
-
-@inline
-def covers(state: int, other: int, tops: int) -> bool:
-    """Whether `state` has at least as many of each species."""
-    return ((state | tops) - other) & tops == tops

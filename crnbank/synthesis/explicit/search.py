@@ -55,7 +55,6 @@ class Paths(NamedTuple):
 @jit
 def decide(
     paths: Paths,
-    first: int,
     needs: Ints,
     changes: Ints,
     networks: Ints,
@@ -64,16 +63,18 @@ def decide(
     max_states: int,
     spare: int,
 ) -> int:
-    """Judge networks, given as rows of `needs` and `changes`, on the paths from `first` on.
+    """Judge networks, given as rows of `needs` and `changes`.
 
-    Each gets a STATUS, STEPS and a PATH in `verdicts`, where STEPS comes in as a lower bound. A
-    search may store `max_states` states while it bears on whether `steps` will do, and `spare`
-    more once it does not. Returns how many networks were judged before the call grew long.
+    Each gets a STATUS, STEPS and a PATH in `verdicts`, where STEPS comes in as a lower bound and
+    PATH as the first to search. A search may store `max_states` states while it bears on whether
+    `steps` will do, and `spare` more once it does not. Returns how many networks were judged
+    before the call grew long.
     """
     work = 0
     memory = _memory(ZERO + _FIRST_ROOM, needs.shape[1])
     for row in range(len(networks)):
-        most, hardest = verdicts[row, STEPS], first
+        most, first = verdicts[row, STEPS], verdicts[row, PATH]
+        hardest = first
         status, undecided, first_undecided = SATISFIES, 0, first
         path, room = first, ZERO + _FIRST_ROOM
         while path < len(paths.safe) and undecided < _MOST_UNDECIDED:

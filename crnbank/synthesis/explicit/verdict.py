@@ -39,7 +39,6 @@ def verdict(problem: Problem, reactions: Reactions, steps: int, max_states: int)
     paths = encode(problem, max_states)
     decide(
         paths,
-        0,
         needs,
         changes,
         network,

@@ -12,6 +12,13 @@ import numpy as np
 
 from crnbank.states.jit import ZERO, Ints, inner, jit
 from crnbank.synthesis.sweep.generate import SCREENS
+from crnbank.synthesis.sweep.growing import (
+    FIRED,
+    STATE,
+    Growing,
+    can_end_packed,
+    fewest_packed_steps,
+)
 from crnbank.synthesis.sweep.search import (
     NO_PATH,
     STATE_BITS,
@@ -54,9 +61,16 @@ def no_witnesses(table: Table) -> Witnesses:
 
 @jit
 def confirm(
-    table: Table, scratch: Scratch, witnesses: Witnesses, networks: Ints, steps: Ints
+    table: Table,
+    scratch: Scratch,
+    growing: Growing | None,
+    witnesses: Witnesses,
+    networks: Ints,
+    steps: Ints,
 ) -> int:
     """Raise each network's `steps` to its least over all the table's paths, or set NO_PATH.
+
+    They become, or stay, TOO_MANY if a search cannot be finished.
 
     Returns how many networks were done before the call grew long.
     """
@@ -71,7 +85,7 @@ def confirm(
         for position in range(len(network)):
             absent[network[position] >> 6] ^= 1 << (network[position] & 63)
         most, turn = steps[row], ZERO + SCREENS
-        while True:
+        while most >= 0:
             # First bound every path, then tighten the highest bound until it is reached.
             path, enough = turn, ZERO + _ANY
             if turn >= paths:
@@ -82,16 +96,25 @@ def confirm(
                 if highest == most:
                     break
             turn += 1
-            needed = _recall(table, witnesses, path, network, absent, enough)
+            needed = _recall(table, growing, witnesses, path, network, absent, enough)
             if needed == NO_PATH:
-                needed, visited = fewest_steps(table, scratch, path, network)
+                if growing is None:
+                    needed, visited = fewest_steps(table, scratch, path, network)
+                    fired = scratch.trail[visited - 1]
+                    end = fired & STATE_BITS
+                else:
+                    needed, visited = fewest_packed_steps(growing, path, network, len(network))
+                    end, fired = (
+                        growing.nodes[visited - 1, STATE],
+                        growing.nodes[visited - 1, FIRED],
+                    )
                 work += visited
-                if needed == NO_PATH:
-                    most = NO_PATH
+                if needed < 0:
+                    most = needed
                     break
                 most = max(most, needed)
                 if turn <= paths or needed < bounds[path]:
-                    _remember(witnesses, path, network, needed, scratch.trail[visited - 1])
+                    _remember(witnesses, path, network, needed, end, fired)
             bounds[path] = needed
         steps[row] = most
         work += turn
@@ -102,7 +125,13 @@ def confirm(
 
 @inner
 def _recall(
-    table: Table, witnesses: Witnesses, path: int, network: Ints, absent: Ints, enough: int
+    table: Table,
+    growing: Growing | None,
+    witnesses: Witnesses,
+    path: int,
+    network: Ints,
+    absent: Ints,
+    enough: int,
 ) -> int:
     """The steps of a stored run that the network has too, if at most `enough`, or NO_PATH."""
     runs, sketches, written = witnesses
@@ -117,23 +146,30 @@ def _recall(
         missing = 0
         for word in range(len(absent)):
             missing |= runs[path, slot, _REACTIONS + word] & absent[word]
-        end = runs[path, slot, _END]
-        if not missing and can_end(table, table.goal_of[path], end, network):
+        if missing:
+            continue
+        if growing is None:
+            ends = can_end(table, table.goal_of[path], runs[path, slot, _END], network)
+        else:
+            ends = can_end_packed(growing, path, runs[path, slot, _END], network)
+        if ends:
             return int(runs[path, slot, _STEPS])
     return NO_PATH
 
 
 @inner
-def _remember(witnesses: Witnesses, path: int, network: Ints, steps: int, visit: int) -> None:
+def _remember(
+    witnesses: Witnesses, path: int, network: Ints, steps: int, end: int, fired: int
+) -> None:
     runs, sketches, written = witnesses
     slot = written[path] & (sketches.shape[1] - 1)
     written[path] += 1
-    runs[path, slot, _STEPS], runs[path, slot, _END] = steps, visit & STATE_BITS
+    runs[path, slot, _STEPS], runs[path, slot, _END] = steps, end
     for column in range(_REACTIONS, runs.shape[2]):
         runs[path, slot, column] = 0
     sketches[path, slot] = 0
     for position in range(len(network)):
-        if visit & fired_bit(position):
+        if fired & fired_bit(position):
             bit = 1 << (network[position] & 63)
             runs[path, slot, _REACTIONS + (network[position] >> 6)] |= bit
             sketches[path, slot] |= bit

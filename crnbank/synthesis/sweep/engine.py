@@ -15,14 +15,17 @@ from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.model.path import PathPredicate
 from crnbank.model.predicates.normal_form import count_is
 from crnbank.model.problem import Problem, Rules, Size
+from crnbank.model.reaction_class import ReactionClass
 from crnbank.synthesis.engine import Find, Progress, Shard
-from crnbank.synthesis.explicit.search import NEVER, SATISFIES, STATUS, STEPS, decide
+from crnbank.synthesis.explicit.search import NEVER, PATH, SATISFIES, STATUS, STEPS, decide
 from crnbank.synthesis.explicit.verdict import MOST_STEPS, encode
 from crnbank.synthesis.sweep.confirm import confirm, no_witnesses
 from crnbank.synthesis.sweep.generate import generate
+from crnbank.synthesis.sweep.growing import TOO_MANY
 from crnbank.synthesis.sweep.pool import count_candidates, pool_of
 from crnbank.synthesis.sweep.search import NO_PATH, scratch_for
 from crnbank.synthesis.sweep.table import table_of
+from crnbank.synthesis.sweep.tableless import tableless
 
 LAYOUT = "sweep-1"
 
@@ -53,10 +56,11 @@ def search(shard: Shard) -> Progress:
     return Progress(reached, tuple(finds), exhaustive)
 
 
-def warm_up() -> None:
+def warm_up(allowed: ReactionClass | None = None) -> None:
     """Compile the kernels, so that workers need only load them."""
     path = PathPredicate(count_is("A", 2), count_is("A", 0))
-    problem, size = Problem(Rules(("A", "B"), (), ()), (path,)), Size(2, 1)
+    rules = Rules(("A", "B"), (), (), cap=4, reaction_class=allowed or ReactionClass())
+    problem, size = Problem(rules, (path,)), Size(2, 1)
     search(Shard(problem, size, 1, 0, units(problem, size), (), 0.0, DEFAULT_LIMITS))
 
 
@@ -69,7 +73,11 @@ def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
     if reached >= stop:
         return
     pool, paths = pool_of(problem.rules, size.species), encode(problem, max_states)
-    choices, table = pool.choices(size), table_of(problem, size.species, max_states)
+    choices, growing = pool.choices(size), None
+    if problem.rules.reaction_class.growth:
+        table, growing = tableless(problem, size, max_states)
+    else:
+        table = table_of(problem, size.species, max_states)
     scratch, witnesses = scratch_for(table), no_witnesses(table)
     settled = 0 if table.stable else len(table.goal_of)
     spare = _FEW_SPARE_STATES if paths.starts.max(initial=0) > _MANY_MOLECULES else _SPARE_STATES
@@ -78,12 +86,15 @@ def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
     while reached < stop:
         networks = np.empty((room, size.reactions), dtype=np.int64)
         ranks, steps = np.empty((2, room), dtype=np.int64)
-        count, reached = generate(choices, table, scratch, reached, stop, networks, ranks, steps)
-        done = confirm(table, scratch, witnesses, networks[:count], steps[:count])
+        count, reached = generate(
+            choices, table, scratch, growing, reached, stop, networks, ranks, steps
+        )
+        done = confirm(table, scratch, growing, witnesses, networks[:count], steps[:count])
         rows = np.flatnonzero(steps[:done] != NO_PATH)
         verdicts = np.zeros((len(rows), 3), dtype=np.int64)
-        verdicts[:, STEPS] = steps[rows]
-        judged = decide(paths, settled, pool.needs, pool.changes, networks[rows], verdicts, *budget)
+        verdicts[:, STEPS] = steps[rows].clip(0)
+        verdicts[:, PATH] = np.where(steps[rows] == TOO_MANY, 0, settled)
+        judged = decide(paths, pool.needs, pool.changes, networks[rows], verdicts, *budget)
         if judged < len(rows):
             done = int(rows[judged])
         if done < count:

@@ -7,6 +7,7 @@ does one that has spoiled every goal of a path, or that no later reaction can ge
 import numpy as np
 
 from crnbank.states.jit import ZERO, Ints, inner, jit
+from crnbank.synthesis.sweep.growing import Growing, fewest_packed_steps, find_onward
 from crnbank.synthesis.sweep.pool import Choices
 from crnbank.synthesis.sweep.search import NO_PATH, STATE_BITS, Scratch, fewest_steps
 from crnbank.synthesis.sweep.table import Table
@@ -24,6 +25,7 @@ def generate(
     choices: Choices,
     table: Table,
     scratch: Scratch,
+    growing: Growing | None,
     start: int,
     stop: int,
     networks: Ints,
@@ -33,6 +35,7 @@ def generate(
     """Give out the candidates of rank start ≤ rank < stop that pass the screens.
 
     Returns their number and the rank reached, which is short of `stop` if the arrays are full.
+    A candidate's `steps` are its least over the screens, or TOO_MANY.
     """
     subtree, renamings, required = choices.subtree, choices.renamings, len(choices.required)
     levels, options = subtree.shape
@@ -51,7 +54,7 @@ def generate(
     while level >= 0 and rank < stop:
         at = required + level
         if entering:
-            work += _find_viable(choices, table, scratch, network[:at], viable, level)
+            work += _find_viable(choices, table, scratch, growing, network[:at], viable, level)
             entering = False
         reaction += 1
         if reaction > options - levels + level:
@@ -83,13 +86,16 @@ def generate(
             entering = True
             continue
         most = needed = path = ZERO
-        while canonical and path < screens and needed != NO_PATH:
-            needed, visited = fewest_steps(table, scratch, path, network)
+        while canonical and path < screens and needed >= 0:
+            if growing is None:
+                needed, visited = fewest_steps(table, scratch, path, network)
+            else:
+                needed, visited = fewest_packed_steps(growing, path, network, len(network))
             most, path, work = max(most, needed), path + 1, work + visited
         if canonical and needed != NO_PATH:
             for position in range(len(network)):
                 networks[count, position] = network[position]
-            ranks[count], steps[count] = rank, most
+            ranks[count], steps[count] = rank, most if needed >= 0 else needed
             count += 1
         rank += family
     return count, min(rank, stop)
@@ -112,7 +118,13 @@ def _tie(renamings: Ints, renaming: int, network: Ints, begin: int, end: int) ->
 
 @inner
 def _find_viable(
-    choices: Choices, table: Table, scratch: Scratch, prefix: Ints, viable: Ints, level: int
+    choices: Choices,
+    table: Table,
+    scratch: Scratch,
+    growing: Growing | None,
+    prefix: Ints,
+    viable: Ints,
+    level: int,
 ) -> int:
     """Set `viable[level]` to the reactions that may follow `prefix`. Returns the work done.
 
@@ -145,15 +157,22 @@ def _find_viable(
 
     # More reactions make no new endings, so a prefix with no path needs one that leads onward.
     for path in range(min(_PREFIX_SCREENS, len(table.goal_of))):
-        needed, visited = fewest_steps(table, scratch, path, prefix)
+        if growing is None:
+            needed, visited = fewest_steps(table, scratch, path, prefix)
+        else:
+            needed, visited = fewest_packed_steps(growing, path, prefix, len(prefix) + 1)
         work += visited
-        if needed == NO_PATH:
+        if needed != NO_PATH:
+            continue
+        if growing is None:
             for word in range(words):
                 onward = 0
                 for row in range(visited):
                     onward |= table.fires[scratch.trail[row] & STATE_BITS, word]
                 viable[wanted, word] = onward
-            _insist(viable, level, wanted, last)
+        else:
+            find_onward(growing, visited, viable, wanted)
+        _insist(viable, level, wanted, last)
     return work
 
 

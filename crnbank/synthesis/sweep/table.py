@@ -1,6 +1,7 @@
 """One state graph for a whole pool of reactions, so that a candidate's search is look-ups.
 
-It covers the smallest path predicates: as many as are sure to fit.
+It covers the smallest path predicates, as many as are sure to fit, of a class that adds no
+molecules.
 """
 
 import math
@@ -26,7 +27,7 @@ from crnbank.synthesis.sweep.pool import Pool, pool_of, reaction_sets
 IDLE, LOST, FIRST_STATE = range(3)
 
 _MOST_CELLS = 16_000_000
-_SPOILED_PATHS = 6
+SPOILED_PATHS = 6
 _MOST_SPOILER_SETS = 128
 
 _Guards = tuple[Predicate, tuple[Predicate, ...]]
@@ -87,7 +88,7 @@ def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
             starts[index] = entered[entered >= 0].astype(np.int64) + offset
         offset = block.stop
 
-    few = range(min(len(paths), _SPOILED_PATHS))
+    few = range(min(len(paths), SPOILED_PATHS))
     spoilers = [_spoilers(pool, paths[index], rows[index]) for index in few]
     return Table(
         successors,
@@ -96,6 +97,22 @@ def table_of(problem: Problem, num_species: int, max_states: int) -> Table:
         np.array([finals[path.final] for path in paths], dtype=np.int64),
         reaction_sets(successors.T >= FIRST_STATE),
         *_ragged(spoilers, pool.demands[:0]),
+        encoded.stutter,
+        encoded.stable,
+    )
+
+
+def bare_table(pool: Pool, paths: int, spoilers: Ints, encoded: Paths) -> Table:
+    """With no states. Each of the first few paths has one row of `spoilers`."""
+    return Table(
+        np.full((len(pool.reactions), FIRST_STATE), IDLE, dtype=np.uint32),
+        np.empty(0, dtype=np.int64),
+        np.zeros(paths + 1, dtype=np.int64),
+        np.zeros((1, FIRST_STATE), dtype=np.bool_),
+        np.zeros(paths, dtype=np.int64),
+        reaction_sets(np.zeros((FIRST_STATE, len(pool.reactions)), dtype=np.bool_)),
+        spoilers,
+        np.arange(len(spoilers) + 1, dtype=np.int64),
         encoded.stutter,
         encoded.stable,
     )
@@ -117,14 +134,11 @@ def _paths_that_fit(problem: Problem, encoded: Paths, pool: Pool, max_states: in
         guards = (path.always, path.through)
         molecules = totals[guards]
         molecules.update(rows.sum(axis=1).tolist())
-        if gains.max() > 0:
-            reachable, largest = capped, math.inf if cap is None else cap
+        largest = max(largest, *molecules)
+        if gains.min() < 0:
+            reachable = math.comb(max(molecules) + width, width)
         else:
-            largest = max(largest, *molecules)
-            if gains.min() < 0:
-                reachable = math.comb(max(molecules) + width, width)
-            else:
-                reachable = sum(math.comb(total + width - 1, total) for total in molecules)
+            reachable = sum(math.comb(total + width - 1, total) for total in molecules)
         states -= sizes.get(guards, 0)
         sizes[guards] = min(reachable, capped, max_states + 1) * (len(path.through) + 1)
         states += sizes[guards]

@@ -90,7 +90,7 @@ def _list(job: Job, unlisted: dict[Size, int], steps: int) -> None:
     job.reporter.note(f"Searching {total:,} candidate networks with {engine}.")
     if total > _OUT_OF_REACH[always_right] and job.settings.limit is None:
         job.reporter.note(f"So many may be out of reach: {GROW}.")
-    module = module_of(engine, always_right)
+    module = module_of(engine, job.spec.rules, always_right)
     job.farm.load_kernels(module, *(("scoring",) if job.settings.tune else ()))
     done = 0
     for size, candidates in unlisted.items():

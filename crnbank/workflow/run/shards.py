@@ -44,7 +44,8 @@ class Pass:
 
     def __init__(self, job: Job, coverage: Coverage, engine: EngineName, steps: int) -> None:
         self._job, self._coverage, self._engine, self._steps = job, coverage, engine, steps
-        self._in_order, self._module = engine == "sweep", module_of(engine, coverage.always_right)
+        self._in_order = engine == "sweep"
+        self._module = module_of(engine, job.spec.rules, coverage.always_right)
         ((self._layout, self._units),) = job.pool.each(
             Task("synthesis.layout"), [(self._module, job.spec.problem, coverage.size)]
         )

@@ -38,6 +38,7 @@ class Cases(NamedTuple):
     headroom: int
     limit_is_cap: bool
     may_grow: bool
+    stutter: bool
     stable: bool
 
 
@@ -72,6 +73,7 @@ class Packing:
             headroom=ones * (most - limit),
             limit_is_cap=limit == rules.cap,
             may_grow=rules.cap is not None and rules.reaction_class.growth > 0,
+            stutter=paths.stutter,
             stable=paths.stable,
         )
 
