@@ -44,7 +44,7 @@ def _shared(problem: Problem, num_species: int, max_states: int) -> tuple[Table,
     # A terminal state has none of a reaction's reactants, or too few.
     is_terminal, top = not cases.stable, 1 << (cases.bits - 1)
     alone = (pool.needs > 0) & ((pool.needs > 0).sum(axis=1, keepdims=True) == 1) & is_terminal
-    spoils = (pool.needs <= bounds[:SPOILED_PATHS, None, :, 0]).all(axis=2) & is_terminal
+    spoils = np.all(pool.needs <= bounds[:SPOILED_PATHS, None, :, 0], axis=2) & is_terminal
     reactions = packing.reactions(pool.reactions)
     sides = np.unique(reactions[:, 0])
     nothing, no_rows = np.empty(0, dtype=np.int64), np.empty((0, 0), dtype=np.int64)

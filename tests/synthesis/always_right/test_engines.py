@@ -75,7 +75,10 @@ def test_random_specs_equal_brute_force(feature):
     assert total
 
 
-@pytest.mark.parametrize("name", RICH.keys() - {"three helpers", "start counts", "sets"})
+@pytest.mark.parametrize(
+    "name",
+    ["two helpers", "zero reactants", "required", "start over the cap", "growth with guards"],
+)
 def test_rich_specs_equal_brute_force(name):
     problem, *bounds = RICH[name]
     assert networks(sweep, problem, *bounds) == oracle.networks(problem, *bounds)

@@ -16,6 +16,7 @@ from crnbank.model.reaction_class import ReactionClass
 from crnbank.synthesis.engine import Shard
 from crnbank.synthesis.explicit import verdict as explicit
 from crnbank.synthesis.sweep import engine as sweep
+from crnbank.synthesis.sweep import growing_engine
 from tests import brute_force
 from tests.samples import builtin, reference_networks, reference_rows
 
@@ -158,6 +159,25 @@ RICH = {
         4,
         3,
     ),
+    "growth to a set count": (
+        problem_of(
+            grid(START, "B = {a} + {b} or B = 2 * {a}"),
+            cap=6,
+            reaction_class=ReactionClass((1,), (0, 1, 2)),
+        ),
+        3,
+        2,
+    ),
+    "growth with guards": (
+        problem_of(
+            grid(START, "A = 0", "B != {a} + {b} + 2", "B > {b}"),
+            cap=6,
+            stutter=False,
+            reaction_class=ReactionClass((1, 2), (0, 2)),
+        ),
+        2,
+        3,
+    ),
     "start over the cap": (
         problem_of(
             grid("A >= {a} and A <= 9", "A = 0"), cap=4, reaction_class=ReactionClass((1,), (1, 2))
@@ -179,6 +199,14 @@ def test_rich_specs_equal_brute_force_at_any_state_limit(name):
         assert {text for text, steps in expected.items() if steps <= 3} <= found.keys()
         for text, steps, exact in found.values():
             assert steps == expected[text] if exact else steps <= expected.get(text, math.inf)
+
+
+def test_a_cap_too_large_to_pack():
+    """Eight species leave room for counts up to 63."""
+    rules = {"species": tuple("ABCDEFGH"), "reaction_class": ReactionClass((1,), (2,))}
+    doubling = [("A = 2", "B = 4"), ("A = 40", "B = 80")]
+    assert networks(problem_of(doubling, cap=80, **rules), 8, 1) == {"A -> B + B": 1}
+    assert networks(problem_of(doubling, cap=79, **rules), 8, 1) == {}
 
 
 def test_more_helpers_than_are_permuted():
@@ -247,12 +275,13 @@ def test_units_of_impossible_and_astronomical_sizes():
 
 def test_warming_up_compiles_the_only_signatures():
     sweep.warm_up()
+    growing_engine.warm_up()
     explicit.warm_up()
     for name in ("required", "zero reactants"):
         finds_up_to(*RICH[name], 2, Limits(max_states=1))
         finds_up_to(*RICH[name], 2)
     kernels = (sweep.generate, sweep.confirm, sweep.decide)
-    assert [len(kernel.signatures) for kernel in kernels] == [1, 1, 1]
+    assert [len(kernel.signatures) for kernel in kernels] == [2, 2, 1]
 
 
 def test_too_large_a_class_is_refused():
