@@ -34,7 +34,7 @@ class Work(Generic[_Item]):
     """
 
     activity: str
-    kernels: Kernels
+    kernels: Kernels | None
     task: Task
     common: tuple[object, ...]
     argument: Callable[[_Item], object]
@@ -65,7 +65,8 @@ class Farm:
         self.commit()
         if not queue:
             return
-        self.load_kernels(work.kernels)
+        if work.kernels:
+            self.load_kernels(work.kernels)
         pool, total, done, size = self.pool, len(queue), 0, 1
         while queue or pool.busy:
             self.reporter.progress(

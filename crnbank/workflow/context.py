@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 SpecLike = Union[str, os.PathLike[str], Mapping[str, Any], "PublicSpec", Spec]
 NetworkLike = str | os.PathLike[str] | int | Sequence[str] | Network | Ranked
 Counts = str | Mapping[str, int]
+Ranges = str | Mapping[str, str | int | range]
 
 
 @dataclass(frozen=True)

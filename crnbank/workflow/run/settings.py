@@ -8,11 +8,12 @@ from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.results.summary import Task
 from crnbank.tuning.stages import Method, Stage, plan
 from crnbank.workflow.keywords import EngineChoice
-from crnbank.workflow.options import Given, Selection, Workers, one_of, whole
+from crnbank.workflow.options import Given, Selection, Workers, one_of, positive, whole
 
 # These belong to one invocation: `resume` and `extend` do not take them over.
 _FLEETING = ("limit", "timeout", "jobs", "scheduler")
 _DEFAULT_STEPS = 5
+PROOF_BUDGET = 300.0
 _GRACE = 10.0
 
 
@@ -26,6 +27,7 @@ class Settings(Selection, Workers):
     task: Task
     engine: EngineChoice = one_of(get_args(EngineChoice), "auto")
     always_right: bool = False
+    proof_budget: float = positive(PROOF_BUDGET)
     limit: int | None = whole(0)
     tune: bool = True
     seed: int = whole(0, 0)

@@ -1,0 +1,29 @@
+"""Whether one network is right for every input."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from crnbank.model.results.witness import Run
+
+Verdict = Literal["proved", "refuted", "open"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proof:
+    """The verdict on `claim`.
+
+    A refutation has the `parameters` of a failing input, whether that is known to be the `least`,
+    and a `wrong_run`. An open claim has the `reason` why, and how far it was `checked`.
+    `certificate` is the file that was written, if any.
+    """
+
+    spec: str
+    network: str
+    claim: str
+    verdict: Verdict
+    parameters: dict[str, int] | None = None
+    least: bool | None = None
+    wrong_run: Run | None = None
+    reason: str | None = None
+    checked: str | None = None
+    certificate: str | None = None

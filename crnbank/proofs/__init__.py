@@ -1,0 +1,1 @@
+"""Verdicts for every input: a certificate, a run that goes wrong, or why there is neither."""

@@ -1,0 +1,156 @@
+"""An argument for a statement, and the queries that check it. All must be `unsat`.
+
+Nothing in an argument is trusted: however it was found, the queries tie it to the statement.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from crnbank.proofs.statement import Statement, call, comment, define
+from crnbank.proofs.terms import linear, negated
+from crnbank.synthesis.symbolic.solver import Term, all_of, any_of, total
+
+Duty = Literal["start", "step", "always", "finite", "stays", "right", "progress", "descent"]
+
+_REASONING = """\
+Every check-sat must answer unsat: run `z3 FILE` or `cvc5 --incremental FILE`.
+
+Why that proves the claim. The invariant holds at the start and after every firing, so in every
+state that a run reaches, and it implies `always`. Mass never rises and bounds every count, so a
+run has finitely many states. At any positive rates it therefore enters, with probability 1, a
+set of states that it never leaves and that all reach each other. Take the lowest state of that
+set: the least rank, among those with the most waypoints met. No descent starts there, so that
+state is settled. Settled states lead only to settled ones, and they are right.
+
+Variables: p_ are parameters, x_ counts, i_ initial counts, and n_r how often reaction r has
+fired. What stands above "The argument" says what is proved; the queries check all the rest."""
+
+
+class Descent(NamedTuple):
+    """Where `condition` holds, these reactions can fire in turn and end in a lower state."""
+
+    condition: Term
+    reactions: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Argument:
+    """`unreachable` are cut out of the invariant, and `unsettled` out of the right states."""
+
+    unreachable: Sequence[Term]
+    unsettled: Sequence[Term]
+    mass: Sequence[int]
+    rank: Term
+    descents: Sequence[Descent]
+
+
+class Query(NamedTuple):
+    duty: Duty
+    shows: str
+    counterexample: Term
+
+
+def definitions(statement: Statement, argument: Argument) -> str:
+    state, counts, firings = statement.state, statement.counts, statement.firings
+    changes = statement.system.changes
+    equation = (
+        f"(= {x} {total([i, linear((change[at] for change in changes), firings)])})"
+        for at, (x, i) in enumerate(zip(counts, statement.initial, strict=True))
+    )
+    invariant = [
+        call("initial", [*statement.parameters, *statement.initial]),
+        *(f"(>= {variable} 0)" for variable in (*counts, *firings)),
+        *[f"(<= 0 met {len(statement.family.formula.through)})"] * statement.has_through,
+        *equation,
+        *map(negated, argument.unreachable),
+    ]
+    settled = [call("right", state), *map(negated, argument.unsettled)]
+    return "\n".join(
+        [
+            comment("The argument. The invariant is the state equation, less some sets of states."),
+            define("invariant", statement.variables, "Bool", _lines("and", invariant)),
+            define("settled", state, "Bool", _lines("and", settled)),
+            define("mass", counts, "Int", linear(argument.mass, counts)),
+            define("rank", state, "Int", argument.rank),
+            "(declare-const r Int)",
+        ]
+    )
+
+
+def queries(statement: Statement, argument: Argument) -> Iterator[Query]:
+    """The reaction `r` is any reaction. The queries for the descents come last."""
+    invariant = call("invariant", statement.variables)
+    settled, right, always, rank = (
+        call(name, statement.state) for name in ("settled", "right", "always", "rank")
+    )
+    mass = call("mass", statement.counts)
+    fires = all_of([invariant, statement.enabled("r")])
+    yield Query(
+        "start",
+        "The invariant holds in every initial state.",
+        all_of([statement.is_start, negated(invariant)]),
+    )
+    yield Query(
+        "step",
+        "No firing leaves the invariant.",
+        all_of([fires, statement.after("r", negated(invariant), counting=True)]),
+    )
+    yield Query("always", "The invariant implies `always`.", all_of([invariant, negated(always)]))
+    bounded = all_of(f"(<= 0 {x} {mass})" for x in statement.counts)
+    rises = all_of([statement.enabled("r"), f"(> {statement.after('r', mass)} {mass})"])
+    yield Query(
+        "finite",
+        "Mass bounds every count, and no firing raises it.",
+        all_of([invariant, any_of([negated(bounded), rises])]),
+    )
+    yield Query(
+        "stays",
+        "No firing leaves the settled states.",
+        all_of([fires, settled, statement.after("r", negated(settled))]),
+    )
+    conditions = [descent.condition for descent in argument.descents]
+    yield Query(
+        "progress",
+        "Every state that is not settled meets the condition of some descent.",
+        all_of([invariant, negated(settled), negated(_lines("or", conditions))]),
+    )
+    yield Query("right", "Settled states are right.", all_of([settled, negated(right)]))
+    for condition, reactions in argument.descents:
+        lower = f"(< {rank} rank_before)"
+        before = f"(rank_before {rank})"
+        if statement.has_through:
+            lower, before = f"(or (> met met_before) {lower})", f"{before} (met_before met)"
+        for r in (str(reaction + 1) for reaction in reversed(reactions)):
+            lower = all_of([statement.enabled(r), statement.after(r, lower)])
+        names = ", ".join(str(reaction + 1) for reaction in reactions)
+        yield Query(
+            "descent",
+            f"A descent: under this condition, firing {names} is possible and ends lower.",
+            all_of([invariant, condition, f"\n  (not (let ({before}) {lower}))"]),
+        )
+
+
+def script(statement: Statement, argument: Argument, query: Query) -> str:
+    """One query, as the certificate has it."""
+    return f"{statement.text}\n{definitions(statement, argument)}\n(assert {query.counterexample})"
+
+
+def certificate(heading: Sequence[str], parts: Sequence[tuple[Statement, Argument]]) -> str:
+    lines = []
+    for statement, argument in parts:
+        lines += ["", "(push 1)", statement.text, "", definitions(statement, argument)]
+        for query in queries(statement, argument):
+            lines += ["", comment(query.shows), "(push 1)", f"(assert {query.counterexample})"]
+            lines += ["(check-sat)", "(pop 1)"]
+        lines += ["(pop 1)"]
+    # Strictly, QF_LIA has no division, even by a number.
+    divides = any("(div " in line or "(mod " in line for line in lines)
+    top = [comment(line).rstrip() for line in (*heading, "", *_REASONING.splitlines())]
+    return "\n".join([*top, f"(set-logic {'ALL' if divides else 'QF_LIA'})", *lines, ""])
+
+
+def _lines(operator: str, terms: Sequence[Term]) -> Term:
+    if len(terms) < 2:
+        return all_of(terms) if operator == "and" else any_of(terms)
+    return "\n    ".join([f"({operator}", *terms]) + ")"

@@ -1,0 +1,130 @@
+"""Sets of states to rule out, each grown from one state until it would take in an example."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crnbank.proofs.inputs import Point
+from crnbank.proofs.runs import State
+from crnbank.proofs.statement import Statement
+from crnbank.proofs.terms import linear, negated
+from crnbank.synthesis.symbolic.solver import Term, all_of, number
+
+Rows = NDArray[np.float64]
+"""The features of some states. Rounding at huge counts could only spoil a guess."""
+
+# How much less a bound is liked than one on a count, in units of the bound's size.
+_ON_A_PARAMETER = 1.5
+_ON_A_PAIR = 2.5
+_MOST_PAIRS = 60
+
+
+class Stuck(Exception):
+    """This way of arguing leads nowhere. The message says why."""
+
+
+class _Bound(NamedTuple):
+    """`sign · feature ≤ most`."""
+
+    feature: int
+    sign: int
+    most: float
+
+
+class Features:
+    """What a cube may bound: variables and conditions; if `rich`, differences and parities too."""
+
+    def __init__(
+        self, statement: Statement, truths: Callable[[Point], Sequence[bool]], *, rich: bool
+    ) -> None:
+        self._truths = truths
+        self._width = len(statement.counts) + statement.has_through
+        variables, first = statement.state, len(statement.parameters)
+        unit = np.eye(len(variables), dtype=int)
+        counts = range(first, first + len(statement.counts))
+        pairs = [*combinations(counts, 2), *product(counts, range(first))][: _MOST_PAIRS * rich]
+        sums = [unit[one] + unit[other] for one, other in pairs if other >= first]
+        forms = [*unit, *(unit[one] - unit[other] for one, other in pairs), *sums]
+        parities = [*unit, *sums] if rich else []
+        self._forms = np.array(forms).T
+        self._parities = np.array(parities).reshape(-1, len(variables)).T
+        self._numbers = [linear(form.tolist(), variables) for form in forms]
+        self._tests = [f"(= (mod {linear(form.tolist(), variables)} 2) 1)" for form in parities]
+        self._tests += statement.conditions
+        self.dislike = [_ON_A_PARAMETER] * first + [0.0] * self._width
+        self.dislike += [_ON_A_PAIR] * (len(forms) - len(variables) + len(parities))
+        self.dislike += [-0.25] * len(statement.conditions)
+
+    def rows(self, point: Point, states: Collection[State]) -> Rows:
+        values = np.array([(*point, *state[: self._width]) for state in states], dtype=float)
+        truths = np.tile(np.array(self._truths(point), dtype=float), (len(states), 1))
+        return np.hstack([values @ self._forms, values @ self._parities % 2, truths])
+
+    def term(self, bound: _Bound) -> Term:
+        feature, sign, most = bound
+        if feature < len(self._numbers):
+            relation = "<=" if sign > 0 else ">="
+            return f"({relation} {self._numbers[feature]} {number(sign * int(most))})"
+        test = self._tests[feature - len(self._numbers)]
+        return negated(test) if sign > 0 else test
+
+
+class Cubes:
+    """Each is a conjunction of bounds that no example meets. A later example may overturn it."""
+
+    def __init__(self, features: Features) -> None:
+        self._features = features
+        self._examples = [np.empty((0, len(features.dislike)))]
+        self._known: dict[Point, set[State]] = {}
+        self._cubes: list[tuple[list[_Bound], Term]] = []
+
+    @property
+    def terms(self) -> list[Term]:
+        return [term for _, term in self._cubes]
+
+    def allows(self, point: Point, state: State) -> bool:
+        return state in self._known.get(point, ())
+
+    def allow(self, point: Point, states: Collection[State]) -> bool:
+        """Take these as examples, and say whether that overturned a cube."""
+        known = self._known.setdefault(point, set())
+        if not (fresh := [state for state in states if state not in known]):
+            return False
+        known.update(fresh)
+        self._examples.append(rows := self._features.rows(point, fresh))
+        before = len(self._cubes)
+        self._cubes = [cube for cube in self._cubes if _outside(cube[0], rows).any(axis=1).all()]
+        return len(self._cubes) < before
+
+    def exclude(self, point: Point, state: State) -> None:
+        self._examples = [examples := np.vstack(self._examples)]
+        (row,) = self._features.rows(point, [state])
+        bounds = [_Bound(at, sign, sign * row[at]) for at in range(len(row)) for sign in (1, -1)]
+        # Large numbers are the likeliest to be accidents of this state, so they go first.
+        dislike = self._features.dislike
+        bounds.sort(key=lambda one: (-abs(one.most) - dislike[one.feature], one.sign))
+        outside = _outside(bounds, examples)
+        reasons = outside.sum(axis=1)
+        if not reasons.all():
+            raise Stuck("no invariant was found")
+        kept = []
+        for bound, column in zip(bounds, outside.T, strict=True):
+            if (reasons[column] == 1).any():
+                kept.append(bound)
+            else:
+                reasons -= column
+        for at, (feature, sign, _) in enumerate(kept):
+            if sign < 0:
+                others = _outside(kept[:at] + kept[at + 1 :], examples).any(axis=1)
+                kept[at] = _Bound(feature, sign, (sign * examples[~others, feature]).min() - 1)
+        self._cubes.append((kept, all_of(map(self._features.term, sorted(kept)))))
+
+
+def _outside(bounds: Sequence[_Bound], rows: Rows) -> NDArray[np.bool_]:
+    """For each row, which of the bounds it breaks."""
+    columns = np.array([bound.feature for bound in bounds], dtype=int)
+    signs = np.array([bound.sign for bound in bounds])
+    return np.asarray(rows[:, columns] * signs > np.array([bound.most for bound in bounds]))

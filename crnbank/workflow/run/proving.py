@@ -1,0 +1,62 @@
+"""Has networks proved right for every input, the smallest first, and stores the verdicts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from crnbank.catalogue.verdicts import Verdicts
+from crnbank.formats.specs.formulas import why_no_formulas
+from crnbank.model.reporter import Silent, plural
+from crnbank.model.results.proof import Proof
+from crnbank.workers.farm import Work
+from crnbank.workers.tasks import Task
+from crnbank.workflow.run.job import Job
+from crnbank.workflow.run.settings import PROOF_BUDGET
+from crnbank.workflow.stored import SpecResults
+
+_SHARES = 30
+"""One network may take one such share of the budget."""
+
+
+def unproved(results: SpecResults, ids: Sequence[int], budget: float = PROOF_BUDGET) -> list[int]:
+    """Those with no verdict, or one that a smaller budget left open; the smallest first."""
+    return list(_lacking(results, ids, budget))
+
+
+def prove_networks(job: Job, ids: Sequence[int]) -> None:
+    budget, verdicts = job.settings.proof_budget, _verdicts(job.results)
+    if ids and budget and not job.spec.formulas:
+        job.reporter.note(f"Nothing is proved for other inputs: {why_no_formulas(job.spec)}.")
+    texts, seconds = _lacking(job.results, ids, budget), budget / _SHARES
+    queue, works = list(texts), list[float]()
+    activity = f"Proving {plural(len(texts), 'network')}"
+
+    def finish(network_id: int, result: tuple[Proof, float]) -> bool:
+        verdicts.add(network_id, result[0], seconds)
+        works.append(result[1])
+        job.reporter.progress(activity, len(works), len(texts))
+        return True
+
+    common = (job.spec, job.settings.limits, seconds)
+    work = Work(activity, None, Task("proving.prove"), common, texts.__getitem__, finish)
+    farm = replace(job.farm, reporter=Silent())
+    # In rounds that the steps so far allow, so that where it stops does not depend on --jobs.
+    while queue and (size := math.ceil((budget - math.fsum(works)) / seconds)) > 0:
+        job.reporter.progress(activity, len(works), len(texts))
+        farm.run(work, queue[:size])
+        del queue[:size]
+    if queue:
+        job.reporter.note(
+            f"The budget for proofs is spent, with {plural(len(queue), 'network')} left to try. "
+            "The same search carries on with them, and --proof-budget allows it more."
+        )
+
+
+def _lacking(results: SpecResults, ids: Sequence[int], budget: float) -> dict[int, str]:
+    if not results.row.formulas_digest or not budget:
+        return {}
+    return _verdicts(results).lacking(ids, budget / _SHARES)
+
+
+def _verdicts(results: SpecResults) -> Verdicts:
+    return Verdicts(results.store, results.row.problem_id, results.row.formulas_digest)
