@@ -4,6 +4,7 @@ import base64
 from typing import NamedTuple
 
 from crnbank.model.errors import CrnbankError
+from crnbank.model.spec import Spec
 from crnbank.report.figures import canvas
 from crnbank.report.plot import plot
 from crnbank.workflow.context import Context
