@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 from crnbank import report, workflow
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.reporter import Reporter
+from crnbank.model.results.display import Rows
 from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
 
 if TYPE_CHECKING:
@@ -126,7 +127,7 @@ class Catalogue:
 
         `fold` gives mirror images one row. "all" also drops padded networks, as the terminal does.
         """
-        return workflow.rank.rank(self._context, spec, by, top, pareto, fold, options)
+        return Rows(workflow.rank.rank(self._context, spec, by, top, pareto, fold, options))
 
     def status(self, spec: SpecLike | None = None) -> Status:
         """What is covered, tuned and open for each size, and the runs so far."""
@@ -141,7 +142,7 @@ class Catalogue:
     def sql(self, query: str) -> list[dict[str, Any]]:
         """The rows of a read-only query."""
         names, rows = workflow.sql.sql(self.path, query)
-        return [dict(zip(names, row, strict=True)) for row in rows]
+        return Rows(dict(zip(names, row, strict=True)) for row in rows)
 
     def spec(self, spec: SpecLike) -> str:
         """A spec, explained in words."""
@@ -214,7 +215,7 @@ class Catalogue:
         """
         totals = molecules if isinstance(molecules, Iterable) else [molecules]
         times = workflow.time.time(self._context, network, totals, options)
-        return times if isinstance(molecules, Iterable) else times[0]
+        return Rows(times) if isinstance(molecules, Iterable) else times[0]
 
     def export(
         self,

@@ -73,7 +73,7 @@ def satisfaction(context: Context, spec: Spec, network: Network, steps: int | No
 
 def check(context: Context, spec_source: SpecLike, source: NetworkLike, K: int | None) -> Check:
     spec = spec_of(context, spec_source)
-    network = network_of(context, source, spec)
+    network = network_of(context, source, spec, rated=False)
     result = satisfaction(context, spec, network, Bounds.of({"K": K}).K)
     with announcing_compilation(context.reporter):
         try:

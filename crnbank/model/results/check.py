@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from crnbank.model.results.display import Result
 from crnbank.model.results.witness import Run
 
 
 @dataclass(frozen=True, kw_only=True)
-class CaseFailure:
+class CaseFailure(Result, brief="case reason"):
     case: str
     parameters: dict[str, int]
     reason: str
@@ -16,7 +17,11 @@ class CaseFailure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Check:
+class Check(
+    Result,
+    brief="network satisfies min_steps always_right failing_validation_case",
+    parts="faults failures wrong_run",
+):
     """`satisfies` and `always_right` are None where a limit left the question open.
 
     `faults` are about the reactions, `failures` about cases. The runs belong to `example_case`.

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from crnbank.model.network import Network, parse_reactions
+from crnbank.model.results.display import Result
 from crnbank.model.scoring import Scoring
 
 Order = Literal[
@@ -20,7 +21,7 @@ Order = Literal[
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ranked:
+class Ranked(Result, brief="rank network_id score large_score verdict network"):
     """A row of the `ranking` view, whose columns docs/catalogue.md describes.
 
     Lists follow the order of `reactions`. What has not been computed is None.
@@ -60,6 +61,25 @@ class Ranked:
     score_error: float | None = None
     large_score_error: float | None = None
 
+    def _cells(self) -> dict[str, str]:
+        sampled = "≈" * bool(
+            self.score_error or (self.objective == "scalable" and self.large_score_error)
+        )
+        has_value = self.objective != "probability" and self.value is not None
+        text = self.reactions if self.rates is None else self.network.text(4)
+        return {
+            "rank": self._text("rank"),
+            "id": self._text("network_id"),
+            f"{self.objective} value": sampled + self._text("value") if has_value else "",
+            "score": self._text("score"),
+            "validation": self._text("validation_score"),
+            "large": self._text("large_score"),
+            "network": text.replace("; ", "\n"),
+            "always right on the listed cases": "yes" * bool(self.always_right),
+            "for every input": self._text("verdict"),
+            "does not satisfy": self.fault or "",
+        }
+
     @property
     def network(self) -> Network:
         """The network at its best rates, or at unit rates if it is not tuned."""
@@ -68,7 +88,7 @@ class Ranked:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TuningRecord:
+class TuningRecord(Result, brief="stage round score rates"):
     """`rate_ranges` is the 5 % and 95 % quantiles of each rate, for an MCMC run."""
 
     stage: str
@@ -81,7 +101,7 @@ class TuningRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Details(Ranked):
+class Details(Ranked, parts="tunings"):
     spec: str
     scoring: Scoring
     tunings: list[TuningRecord]

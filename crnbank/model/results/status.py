@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from crnbank.model.results.display import Result
+
 
 @dataclass(frozen=True, kw_only=True)
-class SizeStatus:
+class SizeStatus(Result, brief="spec num_species num_reactions found covered_K any_K tuned open"):
     """One exact size of one spec.
 
     Every network that needs at most `covered_K` steps is known; with `any_K`, every network is.
@@ -26,7 +28,7 @@ class SizeStatus:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunRecord:
+class RunRecord(Result, brief="run_id command spec seconds status"):
     run_id: int
     command: str
     spec: str
@@ -38,9 +40,13 @@ class RunRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Status:
+class Status(Result, brief="specs", parts="sizes always_right runs"):
     """`always_right` is as `sizes`, for always-right searches and the networks that they seek."""
 
     sizes: list[SizeStatus]
     always_right: list[SizeStatus]
     runs: list[RunRecord]
+
+    @property
+    def specs(self) -> str:
+        return ", ".join(dict.fromkeys(run.spec for run in self.runs))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from crnbank.model.results.display import Result, Rows
 from crnbank.model.results.ranking import Ranked
 
 Task = Literal["search", "grow", "tune", "analyse"]
@@ -10,7 +11,7 @@ Stop = Literal["limit", "timeout", "undecided"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Smallest:
+class Smallest(Result, brief="num_species num_reactions found"):
     """A size that has networks, while no size within it is known to."""
 
     num_species: int
@@ -19,7 +20,9 @@ class Smallest:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class Summary(
+    Result, brief="spec N M K found complete stopped verdicts", parts="smallest folded_top"
+):
     """The outcome of a run.
 
     `found` counts the satisfying networks within the bounds; `new`, `tuned` and `analysed` count
@@ -59,3 +62,11 @@ class Summary:
     folded_top: list[Ranked]
     best_new: list[Ranked]
     previous_top: list[int]
+
+    def __post_init__(self) -> None:
+        for name in ("top", "folded_top", "best_new"):
+            vars(self)[name] = Rows(vars(self)[name])
+
+    def _cells(self) -> dict[str, str]:
+        kind = "always right on the listed cases" if self.always_right else "that can be right"
+        return {"networks": kind} | super()._cells()

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from crnbank.model.results.display import Result
+
 
 @dataclass(frozen=True)
-class Termination:
+class Termination(Result, brief="expected_time parallel_time termination_probability"):
     """How runs from one start end. The times are None unless every run terminates.
 
     `parallel_time` is `expected_time` times the number of molecules at the start. A run that
@@ -18,6 +20,8 @@ class Termination:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExpectedTime(Termination):
+class ExpectedTime(
+    Termination, brief="initial expected_time parallel_time termination_probability"
+):
     initial: dict[str, int]
     molecules: int

@@ -2,11 +2,26 @@
 
 from dataclasses import dataclass
 
+from crnbank.model.html_table import html_table
+from crnbank.model.results.display import Result
+
 
 @dataclass(frozen=True)
-class Run:
+class Run(Result, brief="firings outcome"):
     """`reactions[i]` fires once, from `states[i]` to `states[i + 1]`."""
 
     states: list[dict[str, int]]
     reactions: list[str]
     outcome: str
+
+    @property
+    def firings(self) -> int:
+        return len(self.reactions)
+
+    def _repr_html_(self) -> str:
+        return self._html_part("run")
+
+    def _html_part(self, caption: str) -> str:
+        firings = zip(["start", *self.reactions], self.states, strict=True)
+        rows = [(reaction, *state.values()) for reaction, state in firings]
+        return html_table(("firing", *self.states[0]), rows, f"{caption}: {self.outcome}")
