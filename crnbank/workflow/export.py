@@ -41,7 +41,7 @@ def export(
         start = replace(start, set_by_cases=spec.rules.species if case else None)
     reading = read_for(context, source, start, spec_source, choice)
     network = reading.network
-    if reading.starts_empty and not network.initial:
+    if reading.starts_empty and reading.fires_from_nothing and not network.initial:
         network = replace(network, initial=tuple((name, 0) for name in network.species))
     if spec and case and parameters is None:
         context.reporter.note(

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -30,6 +31,10 @@ class Reading(NamedTuple):
     """Those that bear only on rates and amounts."""
     starts_empty: bool = False
     """Whether, in this format, a file without amounts starts every species at 0."""
+
+    @property
+    def fires_from_nothing(self) -> bool:
+        return any(not reaction.reactants for reaction in self.network.reactions)
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,7 @@ def counted(species: str, amount: Fraction, limits: Limits, remedy: str = GIVE_C
             f"the initial amount of {species} is {rounded(amount)}, "
             f"which is not a whole number of molecules; {remedy}"
         )
-    limits.check("max_count", count, f"the initial count of {species}")
+    limits.check("max_count", count, f"the initial count of {species}, {Decimal(count):.3g},")
     return count
 
 

@@ -56,7 +56,7 @@ def read_reactions(text: str, limits: Limits, start: Start) -> Reading:
     notes = source.spelling.notes(network.species)
     if any(each.directive.startswith("spatial") for each in source.statements):
         notes += ("The spatial directives were skipped: the network is taken as well mixed.",)
-    return Reading(network, notes, tuple(reader.notes.values()), reader.directed)
+    return Reading(network, notes, tuple(reader.notes.values()), reader.settings.visual_crn)
 
 
 class _Reader:

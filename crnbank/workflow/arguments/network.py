@@ -61,8 +61,7 @@ def started_network(
         named = {name: counts[name] for name in given if name in counts}
         return network, named | {name: count for name, count in counts.items() if count}
     if not counts:
-        can_fire = any(not reaction.reactants for reaction in network.reactions)
-        remedy = "give them, as in --initial A=3,B=2"
+        can_fire, remedy = reading.fires_from_nothing, "give them, as in --initial A=3,B=2"
         if not (can_fire or reading.starts_empty):
             raise InputError(f"the network has no initial counts; {remedy}")
         if not (can_fire and reading.starts_empty):

@@ -107,7 +107,8 @@ def test_without_counts(bank, notes):
         bank.transient("A -> B")
     assert mean(bank, "directive simulator cme\nA -> B", "B") == 0
     assert mean(bank, "->{2} X", "X") == pytest.approx(2)
-    assert sum("every species starts at 0" in note for note in notes) == 2
+    assert mean(bank, "A -> B | B -> A", "B") == 0
+    assert sum("every species starts at 0" in note for note in notes) == 3
     assert "X @ initial 0" in bank.export(FILES / "no-counts.crn", "nuskell")
 
 

@@ -1,5 +1,6 @@
 """Units of substance: how many molecules an amount of 1 stands for."""
 
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -120,4 +121,6 @@ class Substance:
         if any(unit.molecules is None for unit in units):
             return ""
         command = "" if self._start.set_by_cases is None else "export "
-        return f" `{command}--units declared` converts amounts and rates."
+        most = Decimal(round(max(unit.molecules or 0 for unit in units)))
+        size = f", with {most:.3g} molecules to the unit" * (most > 1)
+        return f" `{command}--units declared` converts amounts and rates{size}."
