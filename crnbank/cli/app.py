@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from crnbank.cli.help import Command, Group
 from crnbank.model.version import __version__
 
 app = typer.Typer(
-    add_completion=False,
+    cls=Group,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
@@ -23,7 +24,7 @@ _COMMANDS = {
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
         _command = getattr(import_module(f"crnbank.cli.commands.{_name}"), _name)
-        app.command(rich_help_panel=_panel)(_command)
+        app.command(cls=Command, rich_help_panel=_panel)(_command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -80,6 +80,7 @@ def main() -> NoReturn:
 
 def _run() -> int:
     from crnbank.cli.app import app
+    from crnbank.cli.help import limits_page
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -87,9 +88,14 @@ def _run() -> int:
     arguments = [f" {word}" if word.startswith("->") else word for word in sys.argv[1:]]
     if arguments[:1] == ["--db"]:
         arguments = arguments[2:] + arguments[:2]
+    if arguments[:1] == ["help"] and arguments != ["help", "limits"]:
+        arguments = [*arguments[1:], "--help"]
     try:
         try:
-            app(arguments or ["--help"], prog_name="crnbank")
+            if arguments == ["help", "limits"]:
+                print(limits_page())
+            else:
+                app(arguments or ["--help"], prog_name="crnbank")
         finally:
             sys.stdout.flush()
     except SystemExit as exit:

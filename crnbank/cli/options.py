@@ -10,6 +10,8 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from crnbank.api import Catalogue
+from crnbank.cli.completion import offer_values
+from crnbank.cli.help import limit_help
 from crnbank.cli.output import print_json, print_verbatim
 from crnbank.model.limits import Limits
 from crnbank.report.progress import CommandReporter
@@ -134,12 +136,7 @@ WORKERS = [
     ),
     _option("timeout", float, "Stop after this many seconds.", "Workers", metavar="SECONDS"),
 ]
-LIMITS = [
-    _option(
-        limit.name, int, f"At most so many {limit.metadata['unit']} ({limit.default:,}).", "Limits"
-    )
-    for limit in fields(Limits)
-]
+LIMITS = [_option(limit.name, int, limit_help(limit.name), "Limits") for limit in fields(Limits)]
 JSON = [_option("json", bool, "Print one JSON value.", None, "--json")]
 CSV = [*JSON, _option("csv", bool, "Print CSV.", None, "--csv")]
 SEARCH = (SYNTHESIS, JSON, TUNING, SCORING, WORKERS, LIMITS)
@@ -176,13 +173,19 @@ def shared(*groups: Group) -> Callable[[Callable[..., None]], Callable[..., None
             limits = Limits(
                 **{one.name: given.pop(one.name) for one in LIMITS if one.name in given}
             )
-            bank = Catalogue(given.pop("db", None), limits=limits, progress=CommandReporter())
+            reporter = CommandReporter()
+            bank = Catalogue(given.pop("db", None), limits=limits, progress=reporter)
             json, csv = given.pop("json", False), given.pop("csv", False)
             if json and csv:
                 raise typer.BadParameter("give either --json or --csv")
-            command(Call(bank, json, csv, given), **arguments)
+            try:
+                command(Call(bank, json, csv, given), **arguments)
+            finally:
+                reporter.finish()
 
         parameters = [*list(inspect.signature(command).parameters.values())[1:], *extra]
+        for parameter in parameters:
+            offer_values(parameter.annotation)
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
