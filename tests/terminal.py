@@ -55,8 +55,9 @@ def pseudo_terminal(width):
         with (
             os.fdopen(slave, "w", 1, "utf-8") as stream,
             patch.multiple(sys, stdout=stream, stderr=stream),
-            patch.dict(os.environ, TERM="xterm", COLUMNS="0"),
+            patch.dict(os.environ, TERM="xterm"),
         ):
+            os.environ.pop("COLUMNS", None)
             yield sent
     finally:
         reader.join()

@@ -1,5 +1,6 @@
 """What the shell offers as the value of an argument or an option."""
 
+import re
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,12 +10,23 @@ from crnbank import workflow
 
 
 def offer_values(annotation: Any) -> None:
-    """The choices that the help shows as a|b|c, or the specs. Otherwise the shell offers files."""
+    """Specs, or the choices that the help lists. Otherwise the shell offers files."""
     for info in get_args(annotation):
-        if isinstance(info, ParameterInfo) and info.metavar == "SPEC":
-            info.autocompletion = _specs
-        elif isinstance(info, ParameterInfo) and "|" in (info.metavar or ""):
-            info.autocompletion = _one_of(str(info.metavar).split("|"))
+        if isinstance(info, ParameterInfo):
+            if info.metavar == "SPEC":
+                info.autocompletion = _specs
+            elif choices := _choices(info):
+                info.autocompletion = _one_of(choices)
+
+
+def _choices(info: ParameterInfo) -> list[str]:
+    """From a placeholder a|b|c, or from help that begins "a, b (an aside) or c."."""
+    if "|" in (info.metavar or ""):
+        return str(info.metavar).split("|")
+    listed = re.match(
+        r"(?:[a-z-]+, )+[a-z-]+ or [a-z-]+(?=[.;])", re.sub(r" \(.*?\)", "", info.help or "")
+    )
+    return re.split(", | or ", listed[0]) if listed else []
 
 
 def _one_of(choices: list[str]) -> Any:

@@ -20,6 +20,7 @@ _LIKELY_LIMITS = {
     "max_states": (*_TUNERS, "analyse", "evaluate", "check", "prove", "transient", "time"),
     "max_tuned_states": _TUNERS,
     "max_candidates": ("search", "extend"),
+    "max_firings": ("simulate", "evaluate"),
     "max_cases": ("spec",),
 }
 """The commands whose help shows a limit. The others take it too."""
@@ -79,7 +80,9 @@ def limit_help(name: str) -> str:
 def _option(option: Any, kind: Any = bool) -> tuple[str, str]:
     # --N, --n and -N are one name.
     names = {name.lstrip("-").lower(): name for name in reversed(option.opts)}
-    flags = ", ".join(sorted((n for n in option.opts if n in names.values()), key=lambda n: n[1] != "-"))
+    flags = ", ".join(
+        sorted((n for n in option.opts if n in names.values()), key=lambda n: n[1] != "-")
+    )
     flags = " / ".join([flags, *option.secondary_opts])
     text = option.help or ""
     if not option.is_flag:

@@ -1,5 +1,6 @@
 """The process: exit status, Ctrl-C, and errors without tracebacks."""
 
+import gc
 import io
 import os
 import shlex
@@ -62,6 +63,8 @@ def _how_to_resume(arguments: list[str]) -> str:
 def main() -> NoReturn:
     # Every matrix here is small or sparse; BLAS threads would only slow the start and spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and figures make objects by the million, and hardly any garbage.
+    gc.set_threshold(50_000)
     interruption = _Interruption()
     try:
         status = _run()

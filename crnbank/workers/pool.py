@@ -1,5 +1,6 @@
 """Workers for pure functions: a thread, joblib's processes, or a Dask cluster."""
 
+import gc
 import logging
 import os
 import signal
@@ -260,6 +261,7 @@ def _timed(
 
 def _follow(coordinator: int) -> None:
     """End this worker when its coordinator is gone, even by SIGKILL."""
+    gc.set_threshold(50_000)  # as the command does, for quicker imports
 
     def watch() -> None:
         while os.getppid() == coordinator:
