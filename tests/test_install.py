@@ -1,0 +1,38 @@
+"""The floors of the dependencies, and the scripts that install them."""
+
+import re
+import subprocess
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+
+def release(version):
+    return re.sub(r"(\.0)+$", "", version)
+
+
+def test_ci_tries_exactly_the_floors():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    needed = [*project["dependencies"]]
+    needed += [one for name in extras.keys() - {"all", "dev"} for one in extras[name]]
+    floors = [re.match(r"([\w-]+)>=([\d.]+)", one).groups() for one in needed]
+    tried = [line.split("==") for line in (ROOT / ".ci" / "floors.txt").read_text().split()]
+    assert {name: release(version) for name, version in floors} == {
+        name: release(version) for name, version in tried
+    }
+
+
+def test_a_slow_step_is_seen_to_move_and_keeps_its_status(tmp_path):
+    # The step lasts until the counter has been heard from.
+    script = (
+        'set -e; . "$0"; sleep() { command sleep 0.01; }; '
+        'step() { until grep -q "10 s" log; do sleep; done; return 3; }; '
+        "moving Installing step 2>log"
+    )
+    command = ["sh", "-c", script, ROOT / "scripts" / "environment.sh"]
+    assert subprocess.run(command, cwd=tmp_path, timeout=60).returncode == 3
+    log = (tmp_path / "log").read_text()
+    assert log.startswith("Installing: 5 s so far.\nInstalling: 10 s so far.\n")
+    assert "done" not in log
