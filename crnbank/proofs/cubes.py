@@ -35,12 +35,20 @@ class _Bound(NamedTuple):
 
 
 class Features:
-    """What a cube may bound: variables and conditions; if `rich`, differences and parities too."""
+    """What a cube may bound: variables, and the conditions whose `truths` are given.
+
+    If `rich`, then also sums, differences, parities and the demands that a state `meets`.
+    """
 
     def __init__(
-        self, statement: Statement, truths: Callable[[Point], Sequence[bool]], *, rich: bool
+        self,
+        statement: Statement,
+        truths: Callable[[Point], Sequence[bool]],
+        meets: Callable[[Point, State], Sequence[bool]],
+        *,
+        rich: bool,
     ) -> None:
-        self._truths = truths
+        self._truths, self._meets, self._rich = truths, meets, rich
         self._width = len(statement.counts) + statement.has_through
         variables, first = statement.state, len(statement.parameters)
         unit = np.eye(len(variables), dtype=int)
@@ -53,15 +61,16 @@ class Features:
         self._parities = np.array(parities).reshape(-1, len(variables)).T
         self._numbers = [linear(form.tolist(), variables) for form in forms]
         self._tests = [f"(= (mod {linear(form.tolist(), variables)} 2) 1)" for form in parities]
-        self._tests += statement.conditions
+        self._tests += statement.conditions + statement.demands * rich
         self.dislike = [_ON_A_PARAMETER] * first + [0.0] * self._width
         self.dislike += [_ON_A_PAIR] * (len(forms) - len(variables) + len(parities))
-        self.dislike += [-0.25] * len(statement.conditions)
+        self.dislike += [-0.25] * len(statement.conditions) + [0.25] * len(statement.demands) * rich
 
     def rows(self, point: Point, states: Collection[State]) -> Rows:
         values = np.array([(*point, *state[: self._width]) for state in states], dtype=float)
         truths = np.tile(np.array(self._truths(point), dtype=float), (len(states), 1))
-        return np.hstack([values @ self._forms, values @ self._parities % 2, truths])
+        meets = np.array([self._meets(point, state) if self._rich else () for state in states])
+        return np.hstack([values @ self._forms, values @ self._parities % 2, truths, meets])
 
     def term(self, bound: _Bound) -> Term:
         feature, sign, most = bound

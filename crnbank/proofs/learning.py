@@ -87,7 +87,10 @@ class _Learner:
             values = dict(zip(statement.parameters, point, strict=True))
             return solver.truths(statement.conditions, values)
 
-        features = Features(statement, truths, rich=style.rich)
+        def meets(point: Point, state: State) -> list[bool]:
+            return self._examples[point].runs.meets(state)
+
+        features = Features(statement, truths, meets, rich=style.rich)
         self._unreachable, self._unsettled = Cubes(features), Cubes(features)
         self._examples = explorer.known.setdefault(inputs, {})
         for point, example in self._examples.items():

@@ -118,6 +118,10 @@ class Runs:
         met = state[-1] == len(self.path.through)
         return met and self._holds(self.path.final, state) and not self.is_lost(state)
 
+    def meets(self, state: State) -> list[bool]:
+        """Whether `final`, `always` and each of `through` hold."""
+        return [self._holds(predicate, state) for predicate in self.path.predicates[1:]]
+
     def _arrived(self, state: State) -> State:
         *counts, met = state
         while met < len(self.path.through) and self._holds(self.path.through[met], state):

@@ -5,7 +5,7 @@ from typing import Any
 
 import z3
 
-from crnbank.proofs.budget import QUERIES_A_SECOND, Z3_STEPS_A_SECOND, Budget
+from crnbank.proofs.budget import CHARACTERS_A_SECOND, QUERIES_A_SECOND, Z3_STEPS_A_SECOND, Budget
 from crnbank.synthesis.symbolic.solver import Term, Unknown, number
 
 # A query that needs longer is better given up for another argument.
@@ -23,7 +23,7 @@ class Solver:
     def model(self, script: str, wanted: Sequence[str] = ()) -> list[int] | None:
         """Values of the `wanted` integers that satisfy the script, or None if it is `unsat`."""
         budget = self._budget
-        budget.spend(1 / QUERIES_A_SECOND)
+        budget.spend(1 / QUERIES_A_SECOND + len(script) / CHARACTERS_A_SECOND)
         core = z3.SimpleSolver(ctx=self._context)
         steps = Z3_STEPS_A_SECOND * min(budget.work_left, max(_SECONDS_A_QUERY, budget.seconds / 8))
         # Z3's own handler would swallow the Ctrl-C that the program is waiting for.

@@ -14,7 +14,8 @@ class Statement:
     """Variables are `p_` parameters, `x_` counts, `i_` initial counts and `n_` numbers of firings.
 
     `state` are those that make a state: parameters, counts, and `met` if there is a `through`.
-    `conditions` are the comparisons of parameters in the formulas.
+    `conditions` are the comparisons of parameters in the formulas, and `demands` the terms for
+    `final`, `always` and each of `through`.
     """
 
     def __init__(self, system: System, inputs: Inputs, limits: Limits) -> None:
@@ -33,10 +34,13 @@ class Statement:
             dict(zip(system.species, self.counts, strict=True)),
             limits,
         )
+        formula = family.formula
+        texts = (formula.final, formula.always, *([text] for text in formula.through))
+        self.demands = list(map(translation.of, texts))
         lines = [
             *self._reactions(),
             *self._inputs(translation, inputs),
-            *self._demands(translation),
+            *self._demands(),
             *(f"(declare-const {name} Int)" for name in self.variables),
         ]
         self.text = "\n".join(lines)
@@ -113,18 +117,19 @@ class Statement:
         body = all_of([*ranges, where, initial, *counts])
         yield define("initial", [*self.parameters, *self.counts], "Bool", body)
 
-    def _demands(self, translation: Translation) -> Iterable[str]:
+    def _demands(self) -> Iterable[str]:
         formula, rules = self.family.formula, self.system.rules
+        final, always, *through = self.demands
         yield comment("What must hold in every state.")
         yield from (comment(f"  always: {text}") for text in formula.always)
-        yield define("always", self.state, "Bool", translation.of(formula.always))
-        ending = [translation.of(formula.final)]
+        yield define("always", self.state, "Bool", always)
+        ending = [final]
         if self.has_through:
             yield comment("How many waypoints are met in this state, given how many were before.")
             yield from (comment(f"  through: {text}") for text in formula.through)
             met = "met"
-            for at, text in reversed(list(enumerate(formula.through))):
-                meets = all_of([f"(= met {at})", translation.of([text])])
+            for at, waypoint in reversed(list(enumerate(through))):
+                meets = all_of([f"(= met {at})", waypoint])
                 met = f"(let ((met (ite {meets} {at + 1} met))) {met})"
             yield define("met_now", self.state, "Int", met)
             ending.append(f"(= met {len(formula.through)})")

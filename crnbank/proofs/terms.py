@@ -13,6 +13,7 @@ from crnbank.model.limits import Limits
 from crnbank.model.predicates.grammar import RELATIONS, Node, parse
 from crnbank.synthesis.symbolic.solver import Term, all_of, any_of, number, times, total
 
+_LARGEST_MODULUS = 7
 _RELATED = {"<": lt, "<=": le, "=": eq, "!=": ne, ">": gt, ">=": ge}
 
 
@@ -113,8 +114,16 @@ class Translation:
             if operator in ("+", "-"):
                 summands.append(right if operator == "+" else _product(Fraction(-1), right))
             else:
-                summands[-1] = _applied(operator, summands[-1], right)
+                summands[-1] = _applied(operator, left := summands[-1], right)
+                if operator == "%":
+                    self._note_remainders(left, right)
         return _sum(summands)
+
+    def _note_remainders(self, left: _Value, right: _Value) -> None:
+        if isinstance(right, Fraction) and isinstance(left, _Scaled) and not left.counts:
+            modulus = abs(right.numerator)
+            for remainder in range(1, modulus if modulus <= _LARGEST_MODULUS else 0):
+                self.conditions[f"(= (mod {left.term} {modulus}) {remainder})"] = None
 
     def _extreme(self, which: str, left: _Value, right: _Value) -> _Value:
         if isinstance(left, Fraction) and isinstance(right, Fraction):
