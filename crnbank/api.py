@@ -11,7 +11,7 @@ from crnbank import report, workflow
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.reporter import Reporter
 from crnbank.model.results.display import Rows
-from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
+from crnbank.workflow.context import Context, Counts, NetworkLike, Ranges, SpecLike
 
 if TYPE_CHECKING:
     from contextlib import AbstractContextManager
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from crnbank.model.results.check import Check
     from crnbank.model.results.evaluation import Evaluation
+    from crnbank.model.results.proof import Proof
     from crnbank.model.results.ranking import Details, Ranked
     from crnbank.model.results.simulation import Simulation
     from crnbank.model.results.status import Status
@@ -157,6 +158,23 @@ class Catalogue:
     def check(self, spec: SpecLike, network: NetworkLike, *, K: int | None = None) -> Check:
         """Whether the network satisfies the spec, and whether it is right whatever the rates."""
         return workflow.check.check(self._context, spec, network, K)
+
+    def prove(
+        self,
+        spec: SpecLike,
+        network: NetworkLike,
+        *,
+        range: Ranges | None = None,
+        certificate: str | os.PathLike[str] | None = None,
+        timeout: float | None = None,
+    ) -> Proof:
+        """Whether the network is right for every input, at any rates: proved, refuted or open.
+
+        `range`, as in "a=5..,b=1..100", replaces the spec's ranges. Only a proof is written to
+        `certificate`, as SMT-LIB.
+        """
+        file = None if certificate is None else Path(certificate)
+        return workflow.prove.prove(self._context, spec, network, range, timeout, file)
 
     def transient(
         self,

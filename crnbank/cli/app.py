@@ -17,7 +17,7 @@ app = typer.Typer(
 _COMMANDS = {
     "Search": ("search", "extend", "resume", "grow", "tune", "analyse", "add"),
     "Catalogue": ("rank", "show", "status", "sql"),
-    "One network": ("evaluate", "check", "transient", "simulate", "time", "export"),
+    "One network": ("evaluate", "check", "prove", "transient", "simulate", "time", "export"),
     "Looking": ("plot", "report", "serve"),
     "Other": ("spec", "cache"),
 }

@@ -70,6 +70,13 @@ SYNTHESIS = [
         None,
         "--always-right",
     ),
+    _option(
+        "proof_budget",
+        float,
+        "Work for the proofs of --always-right (default: 300; 0 for none).",
+        None,
+        metavar="SECONDS",
+    ),
     _option("engine", str, "Default: auto.", None, metavar="auto|smt|sweep"),
     _option("limit", int, "Stop after this many new networks.", None),
     *TUNE,

@@ -13,6 +13,7 @@ __all__ = [
     "export",
     "extend",
     "grow",
+    "prove",
     "rank",
     "resume",
     "search",
@@ -25,6 +26,7 @@ __all__ = [
     "time",
     "transient",
     "tune",
+    "verdicts",
 ]
 
 if TYPE_CHECKING:
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
         export,
         extend,
         grow,
+        prove,
         rank,
         resume,
         search,
@@ -49,6 +52,7 @@ if TYPE_CHECKING:
         time,
         transient,
         tune,
+        verdicts,
     )
 else:
     __getattr__ = on_demand(__name__, __all__)

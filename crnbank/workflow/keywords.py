@@ -45,6 +45,7 @@ class TuningOptions(ScoringOptions, WorkerOptions, total=False):
 
 class SearchOptions(BoundOptions, TuningOptions, total=False):
     always_right: bool | None
+    proof_budget: float | None
     engine: EngineChoice | None
     tune: bool | None
     limit: int | None

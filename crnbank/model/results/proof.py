@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from crnbank.model.results.display import Result
 from crnbank.model.results.witness import Run
 
 Verdict = Literal["proved", "refuted", "open"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Proof:
+class Proof(Result, brief="network verdict claim parameters reason checked", parts="wrong_run"):
     """The verdict on `claim`.
 
     A refutation has the `parameters` of a failing input, whether that is known to be the `least`,

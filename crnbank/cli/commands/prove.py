@@ -1,0 +1,47 @@
+"""`crnbank prove`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crnbank.cli import options as o
+from crnbank.cli.output import say
+from crnbank.cli.runs import print_run
+from crnbank.model.results.proof import Proof
+
+
+@o.shared(o.JSON, o.LIMITS)
+def prove(
+    call: o.Call,
+    spec: o.Spec,
+    network: o.Network,
+    range: Annotated[
+        str | None,
+        typer.Option(metavar="RANGES", help='Other values to claim, as "a=5..,b=1..100".'),
+    ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a proof here, as SMT-LIB.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Give up after this long (default: 30).")
+    ] = None,
+) -> None:
+    """Prove that a network is right for every input, at any rates, or find a run that is not.
+
+    Example: crnbank prove exact-majority "A + B -> 2X; A + Y -> A + X; B + X -> B + Y"
+    """
+    proof = call.bank.prove(spec, network, range=range, certificate=certificate, timeout=timeout)
+    call.show(_print_proof, proof)
+
+
+def _print_proof(proof: Proof) -> None:
+    say(proof.network, f"Claim: f{proof.claim[1:]}", "")
+    if proof.verdict == "proved":
+        say("Proved." + f" The certificate is in {proof.certificate}." * bool(proof.certificate))
+    elif proof.wrong_run is None:
+        say(f"Open: {proof.reason}.", f"So far: {proof.checked}.")
+    else:
+        at = ", ".join(f"{name} = {value}" for name, value in (proof.parameters or {}).items())
+        which = "the least input that fails" if proof.least else "the least failing input found"
+        print_run(f"Refuted at {at}, {which}:" if at else "Refuted:", proof.wrong_run)
