@@ -62,7 +62,7 @@ def test_linear_noise_is_close_at_large_counts(bank):
 
 
 @needs_public
-@pytest.mark.parametrize(("method", "bias"), [("ssa", 0.007), ("lna", 0.012)])
+@pytest.mark.parametrize(("method", "bias"), [("ssa", 0.007), ("lna", 0.01)])
 def test_the_sbml_test_suite_case(bank, method, bias):
     with (PUBLIC / "00030-results.csv").open() as file:
         rows = list(csv.DictReader(file))
@@ -85,12 +85,19 @@ def test_the_sbml_test_suite_case(bank, method, bias):
 )
 def test_rate_equations_agree_with_roadrunner(bank, network, initial, until):
     roadrunner = pytest.importorskip("roadrunner")
-    runner = roadrunner.RoadRunner(bank.export(network, "sbml", initial=initial))
+    antimony = pytest.importorskip("antimony")
+    assert antimony.loadAntimonyString(bank.export(network, "antimony", initial=initial)) >= 0
+    runner = roadrunner.RoadRunner(antimony.getSBMLString(antimony.getMainModuleName()))
     runner.integrator.relative_tolerance = runner.integrator.absolute_tolerance = 1e-11
     result = bank.simulate(network, initial=initial, until=until, points=11, method="ode")
     expected = np.array(runner.simulate(0, until, 11, list(result.species)))
     assert pytest.approx(expected, rel=1e-6, abs=1e-6) == np.array(list(result.means.values())).T
     assert not any(map(any, result.deviations.values()))
+
+
+def test_a_homodimer_forms_at_half_its_rate(bank):
+    result = bank.simulate("2X ->{0.1} X", initial="X=5", until=2, points=2, method="ode")
+    assert result.means["X"][-1] == pytest.approx(5 / (1 + 5 * 0.05 * 2), rel=1e-8)
 
 
 @pytest.mark.parametrize("method", ["ssa", "lna", "ode"])

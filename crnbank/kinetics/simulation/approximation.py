@@ -7,14 +7,13 @@ import numpy as np
 
 from crnbank.kinetics.setup import Setup
 from crnbank.kinetics.simulation.fluid import RateEquations
-from crnbank.model.predicates.normal_form import Junction, Predicate
+from crnbank.kinetics.simulation.predicates import where
 from crnbank.model.results.simulation import Simulation
 from crnbank.states.jit import Flags, Floats
 
 # The gap between the two solutions estimates the error of the looser, generously for the other.
 _TOLERANCES = (1e-8, 1e-10)
 _NORMAL_DRAWS = 2**14
-_RELATIONS = {"=": np.equal, "!=": np.not_equal, "<=": np.less_equal, ">=": np.greater_equal}
 _NOTES = {
     "ode": "The reaction-rate equations, which leave out all noise",
     "lna": "The linear noise approximation, which takes counts to be large and normal",
@@ -59,28 +58,17 @@ def approximate(
 def _shares(setup: Setup, means: Floats, covariances: Floats | None) -> tuple[float, ...]:
     """How often the predicate holds at the nearest whole counts, over a fixed normal sample."""
     if covariances is None:
-        return tuple(_holds(setup.predicate, setup, means).astype(float).tolist())
+        return tuple(_holds(setup, means).astype(float).tolist())
     draws = np.random.default_rng(0).standard_normal((_NORMAL_DRAWS // 2, means.shape[1]))
     draws = np.concatenate([draws, -draws])
     spreads, axes = np.linalg.eigh(covariances)
     roots = axes * np.sqrt(spreads.clip(0))[:, None, :]
     return tuple(
-        float(_holds(setup.predicate, setup, mean + draws @ root.T).mean())
+        float(_holds(setup, mean + draws @ root.T).mean())
         for mean, root in zip(means, roots, strict=True)
     )
 
 
-def _holds(predicate: Predicate, setup: Setup, points: Floats) -> Flags:
+def _holds(setup: Setup, points: Floats) -> Flags:
     counts = dict(zip(setup.species, np.rint(points).clip(0).T, strict=True))
-
-    def where(part: Predicate) -> Flags:
-        if isinstance(part, Junction):
-            flags = np.array(list(map(where, part.parts)), dtype=bool).reshape(-1, len(points))
-            return np.asarray(flags.all(axis=0) if part.kind == "and" else flags.any(axis=0))
-        value = sum(
-            float(factor) * np.prod([counts[name] for name in names], axis=0)
-            for names, factor in part.terms
-        )
-        return np.asarray(_RELATIONS[part.relation](value, float(part.bound)))
-
-    return where(predicate)
+    return where(setup.predicate, counts, len(points))

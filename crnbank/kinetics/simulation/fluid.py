@@ -41,20 +41,22 @@ class Explosion(LimitError):
 class RateEquations:
     """x′ = Σ change·propensity. With `noise`, also C′ = JC + CJᵀ + Σ change·changeᵀ·propensity.
 
-    Propensities are those of the runs, so k·x(x − 1)/2 for X + X, and no factor is below 0.
+    Propensities are those of large counts, so k·x²/2 for X + X. With `whole_molecules` they are
+    those of the runs, k·x(x − 1)/2, so that a single X does not react with itself.
     """
 
-    def __init__(self, setup: Setup, *, noise: bool = False) -> None:
+    def __init__(self, setup: Setup, *, noise: bool = False, whole_molecules: bool = False) -> None:
         self._setup, self._noise, self._width = setup, noise, len(setup.species)
         needs, changes = stoichiometry(setup.reactions, setup.species)
         self._changes = changes.T.astype(np.float64)
-        # A row of factors (x[column] − taken)/(taken + 1) for each reaction; x ends in a 1.
+        # A row of factors (x[column] − gone)/(taken + 1) for each reaction; x ends in a 1.
         order = int(needs.sum(axis=1).max(initial=1))
         self._columns = np.full((len(needs), order), self._width)
         self._taken = np.zeros((len(needs), order))
         for reaction, row in enumerate(needs):
             self._columns[reaction, : row.sum()] = np.repeat(np.arange(self._width), row)
             self._taken[reaction, : row.sum()] = [taken for need in row for taken in range(need)]
+        self._gone = self._taken * whole_molecules
 
     def solve(
         self, start: Floats, times: Floats, tolerance: float, reached: Callable[[float], None]
@@ -126,7 +128,7 @@ class RateEquations:
 
     def _factors(self, values: Floats) -> Floats:
         counts = np.append(values[: self._width], 1.0)
-        factors: Floats = np.maximum(counts[self._columns] - self._taken, 0) / (self._taken + 1)
+        factors: Floats = np.maximum(counts[self._columns] - self._gone, 0) / (self._taken + 1)
         return factors
 
     def _drift_jacobian(self, factors: Floats) -> Floats:
@@ -134,7 +136,7 @@ class RateEquations:
         slopes = np.zeros((len(factors), self._width + 1))
         for at in range(factors.shape[1]):
             others = factors[:, :at].prod(axis=1) * factors[:, at + 1 :].prod(axis=1)
-            live = (factors[:, at] > 0) | (self._taken[:, at] == 0)
+            live = (factors[:, at] > 0) | (self._gone[:, at] == 0)
             slopes[reactions, self._columns[:, at]] += others * live / (self._taken[:, at] + 1)
         return (self._changes * self._setup.rates) @ slopes[:, :-1]
 

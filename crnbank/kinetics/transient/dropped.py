@@ -55,7 +55,7 @@ class Dropped:
         if (most <= out_of_sight).all():
             return ()
         limits = replace(setup.limits, max_count=WIDEST_LIMITS.max_count)
-        equations = RateEquations(setup._replace(limits=limits))
+        equations = RateEquations(setup._replace(limits=limits), whole_molecules=True)
         doubts = np.zeros(len(setup.species), dtype=bool)
         for tail in self._tails.values():
             later = times > tail.time

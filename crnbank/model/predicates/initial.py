@@ -23,7 +23,7 @@ State = dict[str, int]
 _DEAD_ENDS = 20
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
     """The states `origin + k·step` for each k of `span`."""
 
     origin: State
@@ -38,20 +38,20 @@ def upper_bounds(predicate: Predicate) -> State:
     """A count for each species of the predicate that no satisfying state exceeds."""
     if (state := stated_counts(predicate)) is not None:
         return state
-    box = _finite_box(predicate)
+    box = finite_box(predicate)
     return {name: int(box[name][1]) if box else 0 for name in sorted(species_in(predicate))}
 
 
 def satisfying_states(predicate: Predicate) -> Iterator[State]:
     """Each state over the predicate's species, in order and lazily: there may be billions."""
-    for line in _lines(predicate):
+    for line in lines(predicate):
         yield from map(line.at, line.span)
 
 
 def count_states(predicate: Predicate, enough: int) -> int:
     """The number of satisfying states, or `enough` if there are more, without listing them."""
     total = 0
-    for line in _lines(predicate):
+    for line in lines(predicate):
         total += line.span.stop - line.span.start
         if total >= enough:
             return enough
@@ -74,7 +74,7 @@ def _is_linear(predicate: Predicate) -> bool:
     return all(len(names) == 1 for atom in comparisons(predicate) for names, _ in atom.terms)
 
 
-def _finite_box(predicate: Predicate) -> Box | None:
+def finite_box(predicate: Predicate) -> Box | None:
     """A finite box that holds every satisfying state, or None if there surely is none."""
     pruner = Pruner()
     box = pruner.narrowed(predicate, dict.fromkeys(sorted(species_in(predicate)), (0, math.inf)))
@@ -107,11 +107,12 @@ def _highest(predicate: Predicate, box: Box, name: str, pruner: Pruner) -> int |
     return bisect_left(range(beyond), True, key=is_beyond) - 1
 
 
-def _lines(predicate: Predicate) -> Iterator[_Line]:
+def lines(predicate: Predicate) -> Iterator[Line]:
+    """The satisfying states, each on one line."""
     if (state := stated_counts(predicate)) is not None:
-        yield _Line(state, {}, range(1))
+        yield Line(state, {}, range(1))
         return
-    whole = _finite_box(predicate)
+    whole = finite_box(predicate)
     stack = [] if whole is None else [whole]
     linear, pruner, dead_ends = _is_linear(predicate), Pruner(), 0
     while stack:
@@ -131,12 +132,12 @@ def _lines(predicate: Predicate) -> Iterator[_Line]:
             yield piece
 
 
-def _line_through(predicate: Predicate, box: Box, wide: list[str]) -> _Line | None:
+def _line_through(predicate: Predicate, box: Box, wide: list[str]) -> Line | None:
     """A line that holds all the satisfying states of the box and no state outside it, if any."""
     corner = {name: low for name, (low, _) in box.items()}
     widths = [int(box[name][1]) - corner[name] for name in wide]
     if len(wide) <= 1:
-        return _Line(corner, dict.fromkeys(wide, 1), range(sum(widths) + 1))
+        return Line(corner, dict.fromkeys(wide, 1), range(sum(widths) + 1))
     if len(wide) > 2:
         return None
     x, y = wide
@@ -149,18 +150,18 @@ def _line_through(predicate: Predicate, box: Box, wide: list[str]) -> _Line | No
         # Solve a·dx + b·dy = gap for the least dx ≥ 0, then keep dy within the box.
         gap, divisor = part.bound - _value(part, corner), math.gcd(a, b)
         if gap % divisor:
-            return _Line(corner, {}, range(0))
+            return Line(corner, {}, range(0))
         run = abs(b) // divisor
         rise = -a * run // b
         dx = gap // divisor * pow(a // divisor, -1, run) % run
         dy = (gap - a * dx) // b
         near, far = (-dy, widths[1] - dy) if rise > 0 else (widths[1] - dy, -dy)
         span = range(max(0, -(-near // rise)), min((widths[0] - dx) // run, far // rise) + 1)
-        return _Line(corner | {x: corner[x] + dx, y: corner[y] + dy}, {x: run, y: rise}, span)
+        return Line(corner | {x: corner[x] + dx, y: corner[y] + dy}, {x: run, y: rise}, span)
     return None
 
 
-def _satisfying_pieces(predicate: Predicate, line: _Line, pruner: Pruner) -> Iterator[_Line]:
+def _satisfying_pieces(predicate: Predicate, line: Line, pruner: Pruner) -> Iterator[Line]:
     """Along a line, a linear comparison changes its truth only where it meets its bound."""
     if not line.span:
         return
