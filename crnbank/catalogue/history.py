@@ -19,7 +19,8 @@ def found_by_time(entries: Entries, steps: int) -> dict[Size, list[tuple[float, 
     Times are seconds on one clock, on which each search begins where the one before it ended.
     """
     query = """WITH clock AS (
-            SELECT runs.id, total(seconds * (json_extract(options, '$.task') = 'search')) OVER (
+            SELECT runs.id, total(
+                seconds * (json_extract(options, '$.task') IN ('search', 'grow'))) OVER (
                 ORDER BY runs.id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS began
             FROM runs JOIN specs ON specs.id = spec_id WHERE problem_id = :problem
         ), finds AS (

@@ -14,7 +14,7 @@ from crnbank.states.graph import arrive
 from crnbank.states.jit import Flags, Floats, Indices, Ints, inner
 from crnbank.states.program import YES, holds
 
-_ROOM = 1024
+_ROOM, _HUNT_WORK = 1024, 300_000
 
 
 class Bench(NamedTuple):
@@ -96,16 +96,17 @@ def loss_of_run(cases: Cases, bench: Bench, size: int, case: int, word: np.uint6
     _start(cases, first + (np.int64(word >> np.uint64(1)) % starts if starts > 1 else 0), state, 1)
     at, stop = cases.entry_at[case], cases.entry_at[case + 1]
     final, always, waypoint = cases.entries[at], cases.entries[at + 1], at + 2
-    watched = always != YES or waypoint < stop or cases.objective == AVERAGE
+    watched = always != YES or waypoint < stop or cases.objective == AVERAGE or cases.stable
     left, earned, total, right = cases.horizon, 0.0, 0.0, False
-    ended, fired = False, 0
-    while fired < cases.most_firings[case]:
+    ended, fired, last_wrong = False, 0, 0
+    while True:
         if watched:
             if not _holds(cases.code, always, state):
                 break
             while waypoint < stop and _holds(cases.code, cases.entries[waypoint], state):
                 waypoint += 1
             right = waypoint == stop and _holds(cases.code, final, state)
+        last_wrong = last_wrong if right else fired
         total = 0.0
         for row in range(size):
             propensity = rates[row]
@@ -116,6 +117,11 @@ def loss_of_run(cases: Cases, bench: Bench, size: int, case: int, word: np.uint6
         word += STRIDE
         luck = scrambled(word)
         wait = cases.waits[luck & np.uint64(1023)] / total if total > 0 else np.inf
+        if fired == cases.most_firings[case]:
+            # A run that goes on and on is taken to stay right if it has long been so.
+            if 2 * last_wrong > fired:
+                break
+            wait = np.inf
         earned += right * min(wait, left)
         left -= wait
         if left <= 0:
@@ -146,7 +152,7 @@ def loss_of_run(cases: Cases, bench: Bench, size: int, case: int, word: np.uint6
 @inner
 def unmet(table: Sides, cases: Cases, draft: Draft, bench: Bench, most: int) -> int:
     """How many roles and cases the prepared draft surely fails; counting stops beyond `most`."""
-    count = 0
+    count, stop = 0, bench.work[0] + _HUNT_WORK
     for end in range(2):
         for species in range(table.named):
             missing = table.roles[end, species]
@@ -154,7 +160,7 @@ def unmet(table: Sides, cases: Cases, draft: Draft, bench: Bench, most: int) -> 
                 missing &= table.counts[draft.sides[row, end], species] == 0
             count += missing
     for case in range(len(bench.witnessed)):
-        if count <= most and not bench.witnessed[case]:
+        if count <= most and bench.work[0] < stop and not bench.witnessed[case]:
             count += not _may_be_met(cases, bench, draft.size[0], case)
     return count
 

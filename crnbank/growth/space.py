@@ -17,7 +17,7 @@ PROBABILITY, AVERAGE, SQUARED_ERROR = range(3)
 LEFT, RIGHT = range(2)
 
 _WAITS = 1024
-# A run that fires more often than this for each molecule is given up, and counts as wrong.
+# A run that fires more often than this for each molecule is cut short.
 _FIRINGS = 12
 
 
@@ -97,7 +97,6 @@ class Space:
         rates = dict.fromkeys(self.rules.reaction_class.required, 1.0)
         renamed = (reaction.renamed(names) for reaction in network.reactions)
         rates.update(zip(renamed, network.rates, strict=True))
-        room = max(room, len(rates))
         draft = Draft(np.zeros((room, 2), np.int64), np.zeros(room), np.array([len(rates)]))
         for at, (reaction, rate) in enumerate(rates.items()):
             draft.sides[at] = [self._index[side] for side in reaction]

@@ -38,10 +38,10 @@ class Survivors:
             if old.network.reactions == new.network.reactions:
                 if old.loss <= new.loss:
                     return False
-                self.members.remove(old)
             elif abs(new.loss - old.loss) <= _ALIKE * old.loss + _NOISE:
                 return False
-        self.members = sorted([*self.members, new], key=lambda one: (one.loss, one.size[::-1]))
+        others = [old for old in self.members if old.network.reactions != new.network.reactions]
+        self.members = sorted([*others, new], key=lambda one: (one.loss, one.size[::-1]))
         bars = {size: self.bar(size) for size in {one.size for one in self.members}}
         self.members = [one for one in self.members if one.loss <= max(bars[one.size], _NOISE)]
         return True

@@ -20,11 +20,12 @@ _TRAIL, _LOOKED_AT, _MOST_SIGHTINGS = 256, 4, 32
 # Below this loss, samples cannot tell good networks apart, and exact trials must.
 _BLUR = 0.02
 _TUNING_GAIN = 0.9
+_FIRST_ROOM = 8
 
 
 def walk(space: Space, tidy: Tidier, outing: Outing) -> Walked:
-    walker = _Walker(space, outing)
-    draft, fine, loss = space.draft(outing.start, outing.bounds.reactions), outing.fine, 1.0
+    walker = Walker(space, outing)
+    draft, fine, loss = walker.draft(outing.start), outing.fine, 1.0
     while (left := outing.work - walker.work) > 0:
         runs = int(min(max(_WRONG_RUNS / max(loss, 1e-9), _FEWEST_RUNS), _MOST_RUNS))
         work = min(_STRETCH_WORK * runs, left)
@@ -34,17 +35,20 @@ def walk(space: Space, tidy: Tidier, outing: Outing) -> Walked:
     return Walked(space.network(draft), fine, walker.sightings(tidy))
 
 
-class _Walker:
+class Walker:
     def __init__(self, space: Space, outing: Outing) -> None:
         self._space, self._outing = space, outing
         self._rng = np.random.default_rng(outing.seed)
         self._dice = self._rng.integers(2**64, size=1, dtype=np.uint64)
-        self._child = space.draft(outing.start, outing.bounds.reactions)
+        # A generous M is approached by degrees, or drafts would fill up with idle reactions.
+        size = max(len(outing.start.reactions), space.sides.required)
+        self._room = min(outing.bounds.reactions, max(_FIRST_ROOM, size + 1))
+        self._child = self.draft(outing.start)
         self._live = space.sides.present.copy()
-        self._bench = bench_for(space.sides, space.cases, len(self._child.logs))
+        self._bench = bench_for(space.sides, space.cases, self._room)
         self._trail = Trail(
-            sides=np.zeros((_TRAIL, *self._child.sides.shape), np.int64),
-            logs=np.zeros((_TRAIL, len(self._child.logs))),
+            sides=np.zeros((_TRAIL, self._room, 2), np.int64),
+            logs=np.zeros((_TRAIL, self._room)),
             sizes=np.zeros((_TRAIL, 1), np.int64),
             losses=np.full(_TRAIL, np.inf),
             at=np.zeros(1, np.int64),
@@ -53,6 +57,9 @@ class _Walker:
     @property
     def work(self) -> int:
         return int(self._bench.work[0])
+
+    def draft(self, network: Network) -> Draft:
+        return self._space.draft(network, self._room)
 
     def sample(self, runs: int) -> Sample:
         """Cases in proportion to their weights, spread evenly over any first part of the runs."""
@@ -90,7 +97,7 @@ class _Walker:
         return [best._replace(network=tidy(best.network))] if best else []
 
     def _judged(self, network: Network, sample: Sample) -> Sighting | None:
-        draft = self._space.draft(network, len(self._child.logs))
+        draft = self.draft(network)
         loss, failed = self.advance(draft, sample, 1.0, 0)
         return (
             None if failed else Sighting(network, loss, max(0.0, _TUNING_GAIN * loss - _BLUR / 2))

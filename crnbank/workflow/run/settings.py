@@ -75,7 +75,7 @@ class Settings(Selection, Workers):
     @property
     def deadline(self) -> float | None:
         """`grow` watches the timeout itself, and may take a moment more to analyse its best."""
-        return self.timeout and self.timeout + _GRACE * (self.task == "grow")
+        return None if self.timeout is None else self.timeout + _GRACE * (self.task == "grow")
 
     @property
     def tunes(self) -> bool:

@@ -1,0 +1,74 @@
+"""The kernels that guide a walk, against dense matrices and plain enumeration."""
+
+import random
+
+import numpy as np
+import pytest
+
+from crnbank.growth.outings import Outing, loss_of
+from crnbank.growth.space import Space
+from crnbank.growth.tidying import Tidier
+from crnbank.growth.walk import Walker, walk
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.model.limits import DEFAULT_LIMITS
+from crnbank.model.network import Network, parse_reactions
+from crnbank.model.problem import Size
+from crnbank.model.scoring import Scoring
+from crnbank.states.case_set import CaseSet
+from tests.brute_force import FEATURES, path_steps, random_spec
+from tests.formats.dense_chain import probability
+from tests.samples import builtin
+
+BOUNDS = Size(3, 4)
+
+
+def outing(start, seed=0, work=20_000):
+    return Outing(start, BOUNDS, 0.5, 0.1, work, seed)
+
+
+def sampled(spec, scoring, network):
+    """The mean loss over 4,096 runs, and how many roles and cases are unmet."""
+    walker = Walker(Space(spec, scoring, DEFAULT_LIMITS, BOUNDS.species), outing(network))
+    return walker.advance(walker.draft(network), walker.sample(4096), 1.0, 0)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_samples_and_hunts_agree_with_brute_force(feature):
+    for seed in range(6):
+        spec, rng = random_spec(seed, feature), random.Random(seed)
+        rules, allowed = spec.rules, spec.rules.reaction_class
+        pool = allowed.reactions(rules.all_species(BOUNDS.species))
+        reactions = tuple({*allowed.required, *rng.sample(pool, 3)})
+        network = Network(tuple(sorted(reactions)), tuple(rng.uniform(0.1, 1) for _ in reactions))
+        loss, unmet = sampled(spec, Scoring(horizon=1), network)
+        exact = np.mean([probability(network, rules, case.path, 1) for case in spec.cases])
+        assert 1 - loss == pytest.approx(exact, abs=0.03)
+        failing = sum(path_steps(rules, path, reactions) is None for path in spec.problem.paths)
+        failing += len(rules.structural_faults(reactions))
+        assert unmet <= failing if rules.ending == "stable" else unmet == failing
+
+
+@pytest.mark.parametrize("choice", [{"objective": "average"}, {"objective": "mse", "output": "X"}])
+def test_samples_follow_the_objective(choice):
+    spec, scoring = builtin("maximum"), Scoring(horizon=2, **choice)
+    reactions = parse_reactions("A + B -> A + X; A + X -> X + X; B + X -> X + X")
+    network = Network(reactions, (0.3, 1.0, 0.05))
+    exact = Evaluator(CaseSet(spec.rules, spec.cases, DEFAULT_LIMITS), reactions, scoring)
+    loss = loss_of(scoring, exact.value(network.rates))
+    assert sampled(spec, scoring, network)[0] == pytest.approx(loss, rel=0.05)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_walk_stays_in_the_class_and_within_the_bounds(feature):
+    spec, scoring = random_spec(1, feature), Scoring(min_rate=0.5, max_rate=2)
+    rules, space = spec.rules, Space(spec, scoring, DEFAULT_LIMITS, BOUNDS.species)
+    network, met = Network((), ()), set()
+    for seed in range(10):
+        walked = walk(space, Tidier(spec, scoring), outing(network, seed))
+        network = walked.end
+        for one in (network, *(sighting.network for sighting in walked.sightings)):
+            met.add(one.reactions)
+            assert all("never" in fault for fault in rules.structural_faults(one.reactions))
+            assert all(map(int.__le__, rules.size_of(one.reactions), BOUNDS))
+            assert all(0.5 <= rate <= 2 for rate in one.rates)
+    assert len(met) > 2
