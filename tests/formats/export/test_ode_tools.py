@@ -13,7 +13,6 @@ from crnbank.formats.networks.file import parse_network
 from crnbank.model.errors import InputError
 from crnbank.model.network import Network, Reaction
 
-VOLUME = 10**8
 AWKWARD = """
     lambda in if None S I E N O Q gamma beta pi Pi time sin exp Symbol Integer Float r p0 t0 np J
     rates A dAdt fuel w s_w at end model species DNA length k1 J1 network _a α u03b1 水 e5
@@ -41,12 +40,10 @@ def network(request):
 
 
 def assert_is_our_solution(bank, network, courses):
-    """In a large volume, where x(x − 1) is x²."""
-    counts = {name: count * VOLUME for name, count in network.initial}
-    ours = bank.simulate(network, initial=counts, method="ode", volume=VOLUME, until=2, points=5)
+    ours = bank.simulate(network, method="ode", until=2, points=5).means
     assert courses.keys() >= {name for reaction in network.reactions for name in reaction.species}
     for name, course in courses.items():
-        assert list(course) == pytest.approx(np.divide(ours.means[name], VOLUME), rel=1e-5)
+        assert list(course) == pytest.approx(list(ours[name]), rel=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # crnsimulator's use of pyparsing
