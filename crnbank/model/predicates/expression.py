@@ -92,7 +92,7 @@ class Expression:
         for index, child in enumerate(node.children):
             self._require(child, word in _LOGICAL, hint)
             species |= self._check(child)
-            operator = node.words[max(index - 1, 0)]
+            operator = node.words[max(index - 1, 0)] if node.kind == "chain" else word
             if species and operator in ("//", "%"):
                 message = f"{operator} works on parameters only, and {min(species)} is a species"
                 raise self._error(child, message)

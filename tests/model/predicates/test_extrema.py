@@ -16,6 +16,7 @@ VALUES = st.recursive(
         st.builds("({} {} {})".format, inner, st.sampled_from("+-"), inner),
         st.builds("({} * {})".format, NUMBERS, inner),
         st.builds("{}({}, {})".format, st.sampled_from(["min", "max"]), inner, inner),
+        st.builds("max({}, {}, {})".format, inner, inner, inner),
         st.builds("abs({})".format, inner),
         st.builds("(-{})".format, inner),
     ),
