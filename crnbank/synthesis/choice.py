@@ -14,7 +14,7 @@ EngineName = Literal["sweep", "smt"]
 EngineModule = Literal[
     "sweep.engine", "sweep.growing_engine", "smt.engine", "always_right.sweep", "always_right.smt"
 ]
-GROW = "`crnbank grow` searches such a class locally, without listing it"
+GROW = "`crnbank grow`, with the same --N and --M, searches such a class without listing it"
 
 _MOST_CANDIDATES_TO_SWEEP = 10**14
 _MOST_STATES_IN_SMALLEST_CASE = 5_000

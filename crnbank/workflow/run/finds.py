@@ -9,6 +9,7 @@ from crnbank.tuning.stages import Stage
 from crnbank.workflow.run.analysis import analyse_networks, unanalysed
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.proving import prove_networks
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.tuning import run_stage
 from crnbank.workflow.stored import SpecResults
@@ -18,6 +19,7 @@ _FEWEST_ANALYSED, _MOST_ANALYSED = 2, 10
 
 
 def work_on_finds(job: Job) -> None:
+    prove_networks(job, _find_ids(job.results, job.plan))
     if not job.settings.tune:
         return
     for stage in job.settings.stages:
@@ -38,7 +40,7 @@ def finds_need_work(results: SpecResults, plan: Plan) -> bool:
     )
 
 
-def find_ids(results: SpecResults, plan: Plan) -> list[int]:
+def _find_ids(results: SpecResults, plan: Plan) -> list[int]:
     """Smallest first."""
     entries, steps = results.always_right_entries, plan.settings.steps
     return [key for size in plan.sizes for key in entries.ids(size, steps)]
@@ -48,7 +50,7 @@ def _untuned(results: SpecResults, plan: Plan, stage: Stage) -> list[StoredNetwo
     """Every find gets the first run. Its rates matter little, so only the leaders get another."""
     settings, ids = plan.settings, []
     if stage.keep is None:
-        ids = find_ids(results, plan)
+        ids = _find_ids(results, plan)
     elif stage.name == "long" and results.complete_steps(plan.sizes, True) >= settings.steps:
         # In an order that tuning does not change.
         rows = _contenders(results, settings)
