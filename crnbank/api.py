@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from crnbank.model.results.transient import Transient
     from crnbank.workflow.keywords import (
         AnalyseOptions,
+        EvaluateOptions,
         GrowOptions,
         RankOptions,
         ScoringOptions,
@@ -100,7 +101,7 @@ class Catalogue:
         top: int | None = None,
         **options: Unpack[AnalyseOptions],
     ) -> Summary:
-        """Store the validation score, robustness and expected time of more networks."""
+        """Store the validation and large scores, robustness and expected time of more networks."""
         return workflow.analyse.analyse(self._context, spec, networks, {**options, "top": top})
 
     def add(
@@ -150,10 +151,19 @@ class Catalogue:
         return workflow.spec.spec(self._context, spec)
 
     def evaluate(
-        self, spec: SpecLike, network: NetworkLike, **options: Unpack[ScoringOptions]
+        self,
+        spec: SpecLike,
+        network: NetworkLike,
+        *,
+        case: Counts | Sequence[Counts] | None = None,
+        **options: Unpack[EvaluateOptions],
     ) -> Evaluation:
-        """The probability, to 1e-8, that each case is right at the horizon, at the given rates."""
-        return workflow.evaluate.evaluate(self._context, spec, network, options)
+        """The probability that each case is right at the horizon, at the given rates.
+
+        It is exact to 1e-8 where that is affordable, and else sampled; `runs` asks for sampling.
+        `case` gives parameters, listed in the spec or not, to score instead of the spec's cases.
+        """
+        return workflow.evaluate.evaluate(self._context, spec, network, case, options)
 
     def check(self, spec: SpecLike, network: NetworkLike, *, K: int | None = None) -> Check:
         """Whether the network satisfies the spec, and whether it is right whatever the rates."""

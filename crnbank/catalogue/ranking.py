@@ -28,7 +28,7 @@ _OF_SOME = {
 # The measures that depend on each of a spec's side digests.
 _OUTDATED = (
     ("validation_score",),
-    ("large_score", "large_score_error"),
+    ("large_score", "large_score_error", "large_note"),
     ("verdict", "counterexample"),
 )
 _COLUMNS = [field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids")]

@@ -125,7 +125,7 @@ class Scores:
         self.offer(stored, tuned)
 
     def offer(self, stored: StoredNetwork, tuned: Tuned) -> None:
-        """Keep these rates if they are the best so far: a score never falls."""
+        """Keep these rates if they are the best so far: only a sampled score can fall."""
         key = (self.scoring_id, stored.id)
         changed = self.store.execute(
             """INSERT INTO scores (scoring_id, network_id, num_species, num_reactions, value, score,
@@ -134,8 +134,9 @@ class Scores:
             ON CONFLICT (scoring_id, network_id) DO UPDATE SET
                 value = excluded.value, score = excluded.score, rates = excluded.rates,
                 untuned_score = excluded.untuned_score, always_right = excluded.always_right,
-                cap_reached = excluded.cap_reached, unscored_reason = NULL, state_limit = NULL
-            WHERE value IS NULL
+                cap_reached = excluded.cap_reached, unscored_reason = NULL, state_limit = NULL,
+                score_error = 0, untuned_score_error = 0, value_error = 0
+            WHERE value IS NULL OR score_error > 0
                 OR (? * (excluded.value - value) > 0 AND excluded.rates != rates)""",
             (*key, *stored.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
         )
@@ -195,7 +196,8 @@ class Scores:
     def history(self, network_id: int) -> list[dict[str, Any]]:
         """The tuning runs of a network, oldest first."""
         cursor = self.store.execute(
-            """SELECT stage, round, value, score, rates, rate_ranges, run_id FROM tunings
+            """SELECT stage, round, value, score, rates, rate_ranges, run_id, value_error,
+            score_error FROM tunings
             WHERE scoring_id = ? AND network_id = ? ORDER BY run_id, round, stage DESC""",
             (self.scoring_id, network_id),
         )

@@ -133,6 +133,11 @@ def with_fewer_cases(store: Store, problem_id: int) -> list[int]:
     return sorted(fewer, key=lambda other: -len(paths[other]))
 
 
+def scored_cases(row: SpecRow, scoring: Scoring) -> str:
+    """What a scoring is filed under. Values for `scalable` depend on the large cases too."""
+    return row.cases_digest + row.large_digest * (scoring.objective == "scalable")
+
+
 def scorings(store: Store, cases_digest: str) -> dict[Scoring, int]:
     """The scorings in use for these cases, with their ids."""
     rows = store.session.exec(

@@ -251,6 +251,9 @@ class ScoreRow(Table, table=True):
     unscored_reason: str | None
     state_limit: int | None
     score_error: float = _added(0.0)
+    untuned_score_error: float = _added(0.0)
+    value_error: float = _added(0.0)
+    run_length: int | None = None
 
 
 class TuningRow(Table, table=True):
@@ -273,6 +276,8 @@ class TuningRow(Table, table=True):
     rates: str
     rate_ranges: str | None
     run_id: int = Field(foreign_key="runs.id")
+    value_error: float = _added(0.0)
+    score_error: float = _added(0.0)
 
 
 class CheckpointRow(Table, table=True):
@@ -317,6 +322,7 @@ class LargeScoreRow(Table, table=True):
     error: float | None
     runs: int
     note: str | None
+    run_length: int
 
 
 class VerdictRow(Table, table=True):

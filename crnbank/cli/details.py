@@ -27,6 +27,7 @@ def print_details(row: Details) -> None:
         "score": probability(row.score, row.score_error) or row.unscored_reason or "not tuned yet",
         "validation score": probability(row.validation_score),
         "large score": probability(row.large_score, row.large_score_error),
+        "large cases": row.large_note,
         "untuned score": wording.untuned_score(row),
         "rates off by up to 2×": probability(row.robust_score),
         "expected time": wording.expected_time(row),

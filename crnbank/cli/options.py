@@ -83,7 +83,11 @@ SYNTHESIS = [
 ]
 SCORING = [
     _option(
-        "objective", str, "Default: probability.", "Scoring", metavar="probability|average|mse"
+        "objective",
+        str,
+        "Default: probability.",
+        "Scoring",
+        metavar="probability|scalable|average|mse",
     ),
     _option("output", str, "The species for mse (default: the first output).", "Scoring"),
     _option("horizon", float, "The time of scoring (default: the spec's).", "Scoring"),

@@ -30,8 +30,10 @@ def print_summary(summary: Summary) -> None:
     elif summary.untuned:
         say(f"Not tuned yet: {plural(summary.untuned, 'network')}. `crnbank tune` does that.")
     if summary.unscored:
+        scalable = any(row.objective == "scalable" for row in summary.top)
+        why = "Not sampled, as they cannot win or pass" if scalable else "Unscored, past"
         say(
-            f"Unscored, past a limit: {plural(summary.unscored, 'network')}. "
+            f"{why} a limit: {plural(summary.unscored, 'network')}. "
             "`crnbank show ID` gives the reason."
         )
 

@@ -1,12 +1,12 @@
 """What tuning optimises, and within which rates."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from crnbank.model.errors import InputError, suggestion
 
-Objective = Literal["probability", "average", "mse"]
+Objective = Literal["probability", "average", "mse", "scalable"]
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 
 
@@ -15,7 +15,8 @@ class Scoring:
     """Results under different scorings never mix.
 
     Each objective is a weighted mean over cases: `probability` that the case holds at the
-    horizon, its `average` over [0, horizon], or the `mse` of `output` at the horizon.
+    horizon, its `average` over [0, horizon], or the `mse` of `output` at the horizon. `scalable`
+    is the mean of the probability over the spec's cases and that over its large cases.
     """
 
     objective: Objective = "probability"
@@ -41,6 +42,11 @@ class Scoring:
         return (
             f"{objective}, horizon {self.horizon:g}, rates {self.min_rate:g} to {self.max_rate:g}"
         )
+
+    @property
+    def plain(self) -> "Scoring":
+        """What the exact solver works on: `scalable` builds on the results for `probability`."""
+        return replace(self, objective="probability") if self.objective == "scalable" else self
 
     def bounded(self, rate: float) -> float:
         return min(max(rate, self.min_rate), self.max_rate)

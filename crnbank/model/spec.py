@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from crnbank.model.errors import InputError
 from crnbank.model.formula import Formula
 from crnbank.model.path import PathPredicate
 from crnbank.model.problem import Problem, Rules, digest_of
@@ -85,6 +86,13 @@ class Spec:
             return ""
         blocks = [formula.as_json() for formula in self.formulas]
         return digest_of([self.problem.digest, self.start, self.tabulated, blocks])
+
+    def require_cases_for(self, scoring: Scoring) -> None:
+        if scoring.objective == "scalable" and not self.large:
+            raise InputError(
+                f"--objective scalable needs [[large]] cases, and {self.name} has none; add them "
+                "to its file, and give the file"
+            )
 
     def _digest(self, cases: Iterable[Case]) -> str:
         weighted = sorted((case.path.key, float(case.weight)) for case in cases)

@@ -8,6 +8,7 @@ from crnbank.model.results.ranking import Ranked
 from crnbank.model.results.status import SizeStatus
 from crnbank.model.results.summary import Summary
 
+SAMPLED = "A number with ± is sampled, and that is its 99 % interval."
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
 _CAP_CAVEATS = {
     False: CAP_CAVEAT,
@@ -23,24 +24,21 @@ def probability(value: float | None, error: float | None = None) -> str:
 
 
 def untuned_score(row: Ranked) -> str:
-    """Its interval is not stored, so a sampled one is only marked."""
-    return "≈" * bool(row.score_error and row.untuned_score is not None) + probability(
-        row.untuned_score
-    )
+    return probability(row.untuned_score, row.untuned_score_error)
 
 
 def value(row: Ranked, digits: int = 4) -> str:
     """The objective, where that is not the score itself."""
     if row.objective == "probability" or row.value is None:
         return ""
-    if row.objective == "scalable":
-        return probability(row.value, ((row.score_error or 0) + (row.large_score_error or 0)) / 2)
-    return f"≈{row.value:.3g}" if row.score_error else f"{row.value:.{digits}g}"
+    if row.value_error or row.objective == "scalable":
+        return probability(row.value, row.value_error)
+    return f"{row.value:.{digits}g}"
 
 
 def sampled(rows: Sequence[Ranked]) -> list[str]:
     has_any = any(row.score_error or row.large_score_error for row in rows)
-    return ["A number with ± is sampled, and that is its 99 % interval."] * has_any
+    return [SAMPLED] * has_any
 
 
 def verdict(row: Ranked) -> str:

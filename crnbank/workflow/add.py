@@ -19,6 +19,7 @@ from crnbank.workflow.context import Context, NetworkLike, SpecLike
 from crnbank.workflow.options import Given
 from crnbank.workflow.run.execution import do_missing_work, register, started
 from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.sampled_tuning import sample_given
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.shards import enter
 from crnbank.workflow.run.tuning import run_stage
@@ -46,7 +47,8 @@ def add(context: Context, source: SpecLike, given: NetworkLike, options: Given) 
                 enter(job, job.results.coverage(size), [Find(text, steps, True)], steps)
             job.results.entries.add_own(size, network_id, verdict.reason, job.run)
             stored = StoredNetwork(network_id, size, text, rates)
-            run_stage(job, Stage("gradient", "given", None), [stored])
+            run_stage(job.plain, Stage("gradient", "given", None), [stored])
+            sample_given(job, stored)
             do_missing_work(job)
     details = show(context, network_id, spec, asdict(scoring))
     if not plan.settings.tune and details.rates not in (None, rates):

@@ -64,7 +64,12 @@ class TuneOptions(BoundOptions, TuningOptions, total=False):
     pass
 
 
-class AnalyseOptions(BoundOptions, ScoringOptions, WorkerOptions, total=False):
+class EvaluateOptions(ScoringOptions, WorkerOptions, total=False):
+    runs: int | None
+    seed: int | None
+
+
+class AnalyseOptions(BoundOptions, EvaluateOptions, total=False):
     pass
 
 

@@ -1,19 +1,28 @@
 """Has Gillespie runs made, for the commands that store nothing."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any, Generic, TypeVar
 
+from crnbank.kinetics.measure import Cases, Measure
 from crnbank.kinetics.simulation.simulator import Paused
+from crnbank.kinetics.simulation.trials import Tally, Trial
+from crnbank.model.effort import Effort
 from crnbank.model.errors import CrnbankError
+from crnbank.model.network import Network
+from crnbank.model.problem import Rules
+from crnbank.model.reporter import plural
+from crnbank.model.results.estimate import Estimate
+from crnbank.model.scoring import Scoring
+from crnbank.model.spec import Case
 from crnbank.states.jit import announcing_compilation
 from crnbank.workers.farm import SLICE, Farm, Work
 from crnbank.workers.pool import OutOfTime, pool_for
 from crnbank.workers.tasks import Task
 from crnbank.workers.tasks.sampling import Sampler
 from crnbank.workflow.context import Context
-from crnbank.workflow.options import Workers
+from crnbank.workflow.options import Sampling, Workers
 
 _Sum = TypeVar("_Sum")
 
@@ -89,3 +98,31 @@ def sampled(
         finally:
             reporter.finish()
     return blocks.total
+
+
+def estimated(
+    context: Context,
+    sampling: Sampling,
+    rules: Rules,
+    cases: Sequence[Case],
+    scoring: Scoring,
+    network: Network,
+    effort: Effort,
+    states: int,
+    *,
+    at_any_cost: bool = False,
+    exact_only: bool = False,
+) -> Estimate:
+    """The objective on `cases`: solved if they have at most `states` states, and else sampled."""
+
+    def run(trial: Trial) -> Tally:
+        if exact_only:
+            raise context.limits.error("max_states", "the state space")
+        return sampled(
+            context, sampling, f"Sampling {plural(trial.runs, 'run')}", trial, Tally.joined
+        )
+
+    prepared, label = Cases(rules, cases, scoring, context.limits), f"{sampling.seed} evaluate"
+    with announcing_compilation(context.reporter), context.reporter.working("Scoring"):
+        measure = Measure(prepared, network.reactions, states, at_any_cost=at_any_cost)
+        return measure.estimate(network.rates, effort, label, run)

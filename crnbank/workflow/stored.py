@@ -9,6 +9,7 @@ from functools import cached_property
 from crnbank.catalogue import specs
 from crnbank.catalogue.coverage import Coverage
 from crnbank.catalogue.entries import Entries
+from crnbank.catalogue.estimates import Estimates
 from crnbank.catalogue.ranking import Ranking
 from crnbank.catalogue.scores import Scores
 from crnbank.catalogue.store import Store, reading
@@ -36,7 +37,9 @@ class SpecResults:
 
     @classmethod
     def for_writing(cls, store: Store, row: SpecRow, scoring: Scoring) -> "SpecResults":
-        scoring_id = specs.scoring_id(store, row.problem_id, row.cases_digest, scoring)
+        scoring_id = specs.scoring_id(
+            store, row.problem_id, specs.scored_cases(row, scoring), scoring
+        )
         return cls(store, row, Scores(store, row.problem_id, scoring_id, scoring))
 
     @classmethod
@@ -45,6 +48,7 @@ class SpecResults:
     ) -> "SpecResults":
         """Of the scorings that fit the options, one with results; the spec's own before others."""
         known = specs.scorings(store, row.cases_digest)
+        known |= specs.scorings(store, row.cases_digest + row.large_digest)
         own = next(scoring for scoring, key in known.items() if key == row.scoring_id)
         fitting = [
             Scores(store, row.problem_id, key, scoring)
@@ -57,11 +61,29 @@ class SpecResults:
                 f"same options makes them. It has: {'; '.join(map(str, known))}"
             )
 
-        def preference(scores: Scores) -> tuple[bool, int, int]:
+        # A search for `scalable` leaves plain scores behind, but analyses only its own.
+        rivalled = any(scores.scoring.objective == "scalable" for scores in fitting)
+
+        def preference(scores: Scores) -> tuple[bool, bool, int, int]:
             shared = sum(value == vars(own)[name] for name, value in vars(scores.scoring).items())
-            return scores.exist, shared, scores.scoring_id
+            analysed = rivalled and Estimates(scores, row.large_digest).are_analysed
+            return scores.exist, analysed, shared, scores.scoring_id
 
         return cls(store, row, max(fitting, key=preference))
+
+    @cached_property
+    def plain(self) -> "SpecResults":
+        """For writing: the results under the scoring of the exact stages."""
+        scoring = self.scores.scoring
+        return (
+            self
+            if scoring.plain == scoring
+            else self.for_writing(self.store, self.row, scoring.plain)
+        )
+
+    @property
+    def estimates(self) -> Estimates:
+        return Estimates(self.scores, self.row.large_digest)
 
     @cached_property
     def spec(self) -> Spec:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from crnbank.catalogue import specs
+from crnbank.model.effort import SampledStage
 from crnbank.model.results.summary import Summary
 from crnbank.workflow.context import Context, NetworkLike, SpecLike
 from crnbank.workflow.options import Given
+from crnbank.workflow.run.contenders import Contenders
 from crnbank.workflow.run.execution import execute, reopened
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.settings import Settings
@@ -28,5 +30,8 @@ def tune(
         if options.get("budget") is None:
             long = settings.stages[-1]
             ids = [key for among in entrants(results, settings, long) for key in among]
-            settings = replace(settings, budget=results.scores.rounds_done(long.key, ids) + 1)
+            sampled = Contenders(results, settings).for_long_runs()
+            rounds = results.scores.rounds_done
+            done = max(rounds(long.key, ids), rounds(SampledStage("long").key, sampled))
+            settings = replace(settings, budget=done + 1)
         return execute(context, store, "tune", row, replace(plan, settings=settings))

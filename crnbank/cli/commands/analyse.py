@@ -8,7 +8,7 @@ from crnbank.cli import options as o
 from crnbank.cli.summary import print_summary
 
 
-@o.shared(o.BOUNDS, o.JSON, o.SCORING, o.WORKERS, o.LIMITS)
+@o.shared(o.BOUNDS, o.JSON, o.SAMPLING, o.SCORING, o.WORKERS, o.LIMITS)
 def analyse(
     call: o.Call,
     spec: o.StoredSpec = None,
@@ -16,7 +16,7 @@ def analyse(
     top: Annotated[int | None, typer.Option(help="This many of the best networks.")] = None,
     every: Annotated[bool, typer.Option("--all", help="Every tuned network.")] = False,
 ) -> None:
-    """Store validation score, robustness and expected time for more than the leaders.
+    """Store validation and large scores, robustness and time for more than the leaders.
 
     Example: crnbank analyse majority --top 100
     """

@@ -1,29 +1,60 @@
 """`crnbank evaluate`."""
 
+from typing import Annotated
+
+import typer
+
 from crnbank.cli import options as o
 from crnbank.cli.output import print_csv, print_json, print_table, say
-from crnbank.report.wording import CAP_CAVEAT
+from crnbank.report.wording import CAP_CAVEAT, SAMPLED, probability
 
 
-@o.shared(o.CSV, o.SCORING, o.LIMITS)
-def evaluate(call: o.Call, spec: o.Spec, network: o.Network) -> None:
+@o.shared(o.SAMPLING, o.CSV, o.SCORING, o.WORKERS, o.LIMITS)
+def evaluate(
+    call: o.Call,
+    spec: o.Spec,
+    network: o.Network,
+    case: Annotated[
+        list[str] | None,
+        typer.Option(help="Only this case, listed or not, as a=520,b=480. May be repeated."),
+    ] = None,
+) -> None:
     """Score a network at its given rates, case by case.
 
     Example: crnbank evaluate majority "A + B ->{92.9} 2X; A + X ->{26.2} 2A; B + X ->{23.3} 2B"
     """
-    result = call.bank.evaluate(spec, network, **call.options)
+    result = call.bank.evaluate(spec, network, case=case or None, **call.options)
     if call.json:
         print_json(result)
         return
-    names = list(dict.fromkeys(name for case in result.cases for name in case.parameters))
-    rows = [[*map(case.parameters.get, names), case.probability] for case in result.cases]
+    cases = result.cases + result.large
+    names = list(dict.fromkeys(name for one in cases for name in one.parameters))
+    sampled = any(one.probability_error for one in cases)
     if call.csv:
-        print_csv([*names, "probability"], rows)
+        rows = [
+            [*map(one.parameters.get, names), one.probability, *[one.probability_error] * sampled]
+            for one in cases
+        ]
+        print_csv([*names, "probability", *["probability-error"] * sampled], rows)
         return
-    print_table([*names, "probability"], [[*row[:-1], f"{row[-1]:.8f}"] for row in rows])
-    say("", f"score {result.score:.8f} at time {result.horizon:g}")
+    shown = [
+        [*map(one.parameters.get, names), _text(one.probability, one.probability_error)]
+        for one in cases
+    ]
+    print_table([*names, "probability"], shown)
+    say("", f"score {_text(result.score, result.score_error)} at time {result.horizon:g}")
     if result.validation_score is not None:
-        say(f"validation score {result.validation_score:.8f}")
+        say(f"validation score {_text(result.validation_score, result.validation_score_error)}")
+    if result.large_score is not None:
+        say(f"large score {_text(result.large_score, result.large_score_error)}")
     if result.objective != "probability":
-        say(f"{result.objective} {result.value:.8g}")
+        value = (
+            _text(result.value, result.value_error) if result.value_error else f"{result.value:.8g}"
+        )
+        say(f"{result.objective} {value}")
+    say(*[SAMPLED] * bool(sampled or result.validation_score_error))
     say(*[CAP_CAVEAT] * result.cap_reached)
+
+
+def _text(value: float, error: float | None) -> str:
+    return probability(value, error) if error else f"{value:.8f}"

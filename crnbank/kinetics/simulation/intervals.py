@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, rel_entr
 
-from crnbank.states.jit import Floats
+from crnbank.states.jit import Floats, Ints
 
 TAIL = 0.005
 """The chance that the truth lies beyond one end."""
@@ -21,18 +21,35 @@ def binomial_interval(successes: ArrayLike, runs: ArrayLike) -> tuple[Floats, Fl
     return low, high
 
 
-def chernoff_interval(mean: float, runs: float) -> tuple[float, float]:
+def mean_interval(
+    weights: Floats, runs: Ints, merits: Floats, cut: Ints, *, binary: bool
+) -> tuple[float, float]:
+    """The weighted mean of the groups' mean merits, and how far its interval reaches from it.
+
+    A run that was cut short adds nothing to the mean, but the interval allows it any merit.
+    """
+    counted = weights > 0
+    shares = weights[counted] / weights.sum() / runs[counted]
+    merits, hopes = merits[counted], (merits + cut)[counted]
+    mean, hope = min(float(shares @ merits), 1.0), min(float(shares @ hopes), 1.0)
+    if binary and np.ptp(shares) <= 1e-12 * shares.max():
+        lows, highs = binomial_interval([merits.sum(), hopes.sum()], runs[counted].sum())
+        low, high = float(lows[0]), float(highs[1])
+    else:
+        low, high = (
+            _chernoff_end(mean, 1 / shares.max(), 0),
+            _chernoff_end(hope, 1 / shares.max(), 1),
+        )
+    return mean, max(mean - low, high - mean)
+
+
+def _chernoff_end(mean: float, runs: float, beyond: float) -> float:
     """For a weighted mean of independent values from 0 to 1, no weight being above 1/`runs`."""
-
-    def end(beyond: float) -> float:
-        within = mean
-        for _ in range(50):
-            middle = (within + beyond) / 2
-            divergence = rel_entr(mean, middle) + rel_entr(1 - mean, 1 - middle)
-            if runs * divergence > -math.log(TAIL):
-                beyond = middle
-            else:
-                within = middle
-        return beyond
-
-    return end(0.0), end(1.0)
+    within = mean
+    for _ in range(40):
+        middle = (within + beyond) / 2
+        if runs * (rel_entr(mean, middle) + rel_entr(1 - mean, 1 - middle)) > -math.log(TAIL):
+            beyond = middle
+        else:
+            within = middle
+    return beyond

@@ -73,17 +73,16 @@ class Simulator:
             checks=checks,
             ceiling=float(self.ceiling),
         )
-        self._room = room_for(self._dynamics)
 
     def begin(self, keys: Keys, cases: Ints, starts: Ints, points: int) -> Runs:
-        """`starts` has a row of counts for each run, or one for all."""
+        """`starts` has a row for each run, or one for all. Species beyond it start at 0."""
         if not self.is_capped and (largest := int(starts.max(initial=0))) > self.ceiling:
             for predicate in self._predicates:
                 require_64_bits(predicate, 2 * largest)
             raise InputError(f"runs cannot be sampled beyond {self.ceiling:,} molecules of a kind")
-        number, width = len(keys), starts.shape[-1] + 1
-        states = np.ones((number, width))
-        states[:, :-1] = starts
+        number, width = len(keys), self._dynamics.changes.shape[1] + 1
+        states = np.zeros((number, width))
+        states[:, : starts.shape[-1]], states[:, -1] = starts, 1
         return Runs(
             keys=keys,
             cases=cases,
@@ -99,7 +98,7 @@ class Simulator:
     ) -> bool:
         """Make about `quota` more firings, and at most `most_firings` in any run. True if done."""
         dynamics = self._dynamics._replace(rates=rates * self._scales)
-        return advance(dynamics, runs, self._room, times.copy(), most_firings, quota)
+        return advance(dynamics, runs, room_for(dynamics), times.copy(), most_firings, quota)
 
 
 class Paused(NamedTuple):

@@ -1,10 +1,15 @@
 """The course of one network over time, however it was computed."""
 
 from dataclasses import dataclass, field
+from typing import Any
+
+from crnbank.model.errors import optional_module
+from crnbank.model.html_table import html_table
+from crnbank.model.results.display import Result
 
 
 @dataclass(frozen=True)
-class TimeCourse:
+class TimeCourse(Result, brief="species method error_note"):
     """`means[name][i]`, `deviations[name][i]`, `probabilities[i]` and `lost[i]` are at `times[i]`.
 
     A run that passes the `cap` is `lost`: the predicate does not hold for it, and means and
@@ -29,3 +34,14 @@ class TimeCourse:
         if self.cap is not None:
             columns["lost"] = self.lost
         return columns
+
+    def to_pandas(self) -> Any:
+        """The columns as a DataFrame."""
+        return optional_module("pandas", "notebook", "to_pandas").DataFrame(self.columns())
+
+    def _repr_html_(self) -> str:
+        columns = self.columns()
+        rows = [[f"{cell:.6g}" for cell in row] for row in zip(*columns.values(), strict=True)]
+        return html_table(
+            list(columns), rows, f"{self._text('method')}: {self._text('error_note')}"
+        )

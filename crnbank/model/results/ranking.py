@@ -60,17 +60,17 @@ class Ranked(Result, brief="rank network_id score large_score verdict network"):
     large_score: float | None = None
     score_error: float | None = None
     large_score_error: float | None = None
+    untuned_score_error: float | None = None
+    value_error: float | None = None
+    large_note: str | None = None
 
     def _cells(self) -> dict[str, str]:
-        sampled = "≈" * bool(
-            self.score_error or (self.objective == "scalable" and self.large_score_error)
-        )
         has_value = self.objective != "probability" and self.value is not None
         text = self.reactions if self.rates is None else self.network.text(4)
         return {
             "rank": self._text("rank"),
             "id": self._text("network_id"),
-            f"{self.objective} value": sampled + self._text("value") if has_value else "",
+            f"{self.objective} value": self._text("value") if has_value else "",
             "score": self._text("score"),
             "validation": self._text("validation_score"),
             "large": self._text("large_score"),
@@ -98,6 +98,8 @@ class TuningRecord(Result, brief="stage round score rates"):
     rates: list[float]
     rate_ranges: list[list[float]] | None
     run_id: int
+    value_error: float = 0.0
+    score_error: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

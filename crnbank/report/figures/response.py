@@ -13,6 +13,8 @@ from crnbank.workflow.evaluate import evaluate
 
 Role = Literal["spec", "validation", "surrounding"]
 
+_RUNS, _FEWEST_RUNS = 10_000, 100
+
 
 class Point(NamedTuple):
     case: Case
@@ -42,12 +44,14 @@ def response(context: Context, drawn: DrawnNetwork) -> Response:
             continue
         try:
             within = replace(context.quiet, limits=limits if role == "spec" else quick)
-            solved = _probabilities(within, drawn, cases)
+            solved = _probabilities(within, drawn, cases, None)
         except CrnbankError:
-            if role == "spec":
-                raise
-            result.notes.append(f"The {role} cases are too large to solve, and are left out.")
-            continue
+            if role != "spec":
+                result.notes.append(f"The {role} cases are too large to solve, and are left out.")
+                continue
+            runs = max(_FEWEST_RUNS, _RUNS // len(cases))
+            solved = _probabilities(context.quiet, drawn, cases, runs)
+            result.notes.append(f"The spec's cases are sampled, by {runs:,} runs each.")
         for version, probabilities in solved.items():
             pairs = zip(cases, probabilities, strict=True)
             result.points[version] += [Point(case, role, chance) for case, chance in pairs]
@@ -55,11 +59,12 @@ def response(context: Context, drawn: DrawnNetwork) -> Response:
 
 
 def _probabilities(
-    context: Context, drawn: DrawnNetwork, cases: Sequence[Case]
+    context: Context, drawn: DrawnNetwork, cases: Sequence[Case], runs: int | None
 ) -> dict[str, list[float]]:
     spec = replace(drawn.spec, cases=tuple(cases), validation=(), large=())
-    options = {"horizon": drawn.horizon}
-    return {
-        version: [case.probability for case in evaluate(context, spec, network, options).cases]
+    options = {"horizon": drawn.horizon, "runs": runs, "jobs": 1}
+    results = {
+        version: evaluate(context, spec, network, None, options, exact_only=runs is None)
         for version, network in drawn.versions.items()
     }
+    return {name: [case.probability for case in one.cases] for name, one in results.items()}

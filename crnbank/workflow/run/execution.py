@@ -19,6 +19,7 @@ from crnbank.workflow.run.finds import work_on_finds
 from crnbank.workflow.run.growing import grow_networks
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.sampled_tuning import sample_networks
 from crnbank.workflow.run.summary import has_open_work, summarise, top_of
 from crnbank.workflow.run.tuning import tune_networks
 from crnbank.workflow.stored import SpecResults
@@ -46,7 +47,8 @@ def do_missing_work(job: Job) -> None:
         work_on_finds(job)
         return
     if settings.tunes:
-        tune_networks(job)
+        tune_networks(job.plain)
+        sample_networks(job)
     if settings.analyses:
         analyse_networks(job)
 

@@ -6,10 +6,11 @@ from itertools import groupby
 from crnbank.catalogue.scores import StoredNetwork
 from crnbank.model.results.ranking import Ranked
 from crnbank.tuning.stages import Stage
-from crnbank.workflow.run.analysis import analyse_networks, unanalysed
+from crnbank.workflow.run.analysis import analyse_networks, needs_analysis
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.proving import prove_networks
+from crnbank.workflow.run.sampled_tuning import needs_sampling, sample_networks
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.tuning import run_stage
 from crnbank.workflow.stored import SpecResults
@@ -23,8 +24,9 @@ def work_on_finds(job: Job) -> None:
     if not job.settings.tune:
         return
     for stage in job.settings.stages:
-        if networks := _untuned(job.results, job.plan, stage):
-            run_stage(job, stage, networks)
+        if networks := _untuned(job.results.plain, job.plan, stage):
+            run_stage(job.plain, stage, networks)
+    sample_networks(job, set(_find_ids(job.results, job.plan)))
     narrowed = replace(job, plan=replace(job.plan, settings=_narrowed(job.results, job.settings)))
     try:
         analyse_networks(narrowed)
@@ -35,8 +37,9 @@ def work_on_finds(job: Job) -> None:
 def finds_need_work(results: SpecResults, plan: Plan) -> bool:
     settings = plan.settings
     return settings.tune and (
-        any(_untuned(results, plan, stage) for stage in settings.stages)
-        or bool(unanalysed(results, _narrowed(results, settings)))
+        any(_untuned(results.plain, plan, stage) for stage in settings.stages)
+        or needs_sampling(results, settings, set(_find_ids(results, plan)))
+        or needs_analysis(results, _narrowed(results, settings))
     )
 
 

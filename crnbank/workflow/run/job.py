@@ -1,6 +1,6 @@
 """One run that writes to the catalogue: what it works with, and what it has done so far."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from crnbank.catalogue.runs import RunLog
@@ -41,6 +41,14 @@ class Job:
     @cached_property
     def scored_spec(self) -> ScoredSpec:
         return ScoredSpec(self.spec, self.plan.scoring, self.settings.limits.for_tuning)
+
+    @cached_property
+    def plain(self) -> "Job":
+        """The same run under the scoring of its exact stages."""
+        if self.results.plain is self.results:
+            return self
+        plan = replace(self.plan, scoring=self.plan.scoring.plain)
+        return replace(self, plan=plan, results=self.results.plain)
 
     @property
     def at_limit(self) -> bool:

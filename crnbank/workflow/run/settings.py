@@ -38,6 +38,7 @@ class Settings(Selection, Workers):
     samples: int = whole(1, 700)
     short_burn_in: int = whole(0, 20)
     short_samples: int = whole(1, 20)
+    runs: int | None = whole(1, most=10**9)
     rounds: int | None = whole(0)
     walks: int = whole(1, 16, most=10_000)
     starts: list[list[Any]] | None = None

@@ -7,11 +7,12 @@ from crnbank.model.problem import Size
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.results.summary import Smallest, Stop, Summary
 from crnbank.workflow.folding import Folding
-from crnbank.workflow.run.analysis import unanalysed
+from crnbank.workflow.run.analysis import needs_analysis
 from crnbank.workflow.run.finds import finds_need_work
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.nursery import Nursery
 from crnbank.workflow.run.plan import Plan
+from crnbank.workflow.run.sampled_tuning import needs_sampling
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.tuning import pending
 from crnbank.workflow.stored import SpecResults
@@ -27,9 +28,12 @@ def has_open_work(results: SpecResults, plan: Plan) -> bool:
         return True
     if settings.always_right:
         return finds_need_work(results, plan)
-    if settings.tunes and any(pending(results, settings, stage) for stage in settings.stages):
+    if settings.tunes and (
+        any(pending(results.plain, settings, stage) for stage in settings.stages)
+        or needs_sampling(results, settings)
+    ):
         return True
-    return settings.analyses and bool(unanalysed(results, settings))
+    return settings.analyses and needs_analysis(results, settings)
 
 
 def top_of(results: SpecResults, settings: Settings) -> list[Ranked]:

@@ -5,6 +5,11 @@ ALTER TABLE specs ADD COLUMN large_digest VARCHAR DEFAULT '' NOT NULL;
 ALTER TABLE specs ADD COLUMN formulas_digest VARCHAR DEFAULT '' NOT NULL;
 ALTER TABLE entries ADD COLUMN always_right BOOLEAN;
 ALTER TABLE scores ADD COLUMN score_error FLOAT DEFAULT '0.0' NOT NULL;
+ALTER TABLE scores ADD COLUMN untuned_score_error FLOAT DEFAULT '0.0' NOT NULL;
+ALTER TABLE scores ADD COLUMN value_error FLOAT DEFAULT '0.0' NOT NULL;
+ALTER TABLE scores ADD COLUMN run_length INTEGER;
+ALTER TABLE tunings ADD COLUMN value_error FLOAT DEFAULT '0.0' NOT NULL;
+ALTER TABLE tunings ADD COLUMN score_error FLOAT DEFAULT '0.0' NOT NULL;
 
 CREATE TABLE large_scores (
     scoring_id INTEGER NOT NULL,
@@ -14,6 +19,7 @@ CREATE TABLE large_scores (
     error FLOAT,
     runs INTEGER NOT NULL,
     note VARCHAR,
+    run_length INTEGER NOT NULL,
     CONSTRAINT pk_large_scores PRIMARY KEY (scoring_id, network_id, large_digest),
     CONSTRAINT fk_large_scores_scorings FOREIGN KEY(scoring_id) REFERENCES scorings (id),
     CONSTRAINT fk_large_scores_networks FOREIGN KEY(network_id) REFERENCES networks (id)
@@ -43,9 +49,11 @@ SELECT
     g.id = specs.scoring_id AS is_default, specs.id AS spec_id, g.id AS scoring_id,
     v.verdict, v.parameters AS counterexample, l.score AS large_score,
     CASE WHEN s.score IS NOT NULL THEN s.score_error END AS score_error,
-    l.error AS large_score_error
+    l.error AS large_score_error, l.note AS large_note,
+    CASE WHEN s.untuned_score IS NOT NULL THEN s.untuned_score_error END AS untuned_score_error,
+    CASE WHEN s.value IS NOT NULL THEN s.value_error END AS value_error
 FROM specs
-JOIN scorings g ON g.cases_digest = specs.cases_digest
+JOIN scorings g ON g.cases_digest IN (specs.cases_digest, specs.cases_digest || specs.large_digest)
 JOIN entries e ON e.problem_id = specs.problem_id
 JOIN networks ON networks.id = e.network_id
 LEFT JOIN scores s ON s.scoring_id = g.id AND s.network_id = e.network_id

@@ -1,0 +1,41 @@
+"""Scores that may rest on sampled runs. All of it survives a trip through JSON."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Estimate(NamedTuple):
+    """`value` ± `error` is a 99 % interval; an exact value has the error 0 and no `runs`.
+
+    `note` tells of runs that were cut short, and is the reason where there is no value. `cases`
+    has the value and the error of each case, if that was asked for.
+    """
+
+    value: float | None
+    error: float | None
+    runs: int = 0
+    note: str | None = None
+    cap_reached: bool = False
+    cases: Sequence[Sequence[float]] = ()
+
+
+class Sampled(NamedTuple):
+    """What a tuning run found, measured by runs that had no part in finding it.
+
+    `untuned` is the score at unit rates, and `large` the score on the large cases.
+    """
+
+    rates: Sequence[float]
+    value: Estimate
+    score: Estimate
+    untuned: Estimate
+    large: Estimate | None
+
+
+def mean_of(score: Estimate, large: Estimate) -> Estimate:
+    """The objective `scalable`."""
+    if score.value is None or score.error is None:
+        return score
+    if large.value is None or large.error is None:
+        return large._replace(note=f"in the large cases, {large.note}")
+    return Estimate((score.value + large.value) / 2, (score.error + large.error) / 2)

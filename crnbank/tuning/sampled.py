@@ -1,0 +1,119 @@
+"""One tuning run of a network whose objective is sampled: a pure function of its arguments."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crnbank.kinetics.measure import Measure
+from crnbank.kinetics.simulation.draws import generator_for
+from crnbank.kinetics.solver.krylov import AccuracyError
+from crnbank.model.effort import Effort
+from crnbank.model.scoring import Scoring
+from crnbank.states.jit import Floats
+from crnbank.tuning.evolution import evolve
+
+Rates = tuple[float, ...]
+
+
+class _Schedule(NamedTuple):
+    """Runs for each point grow from generation to generation, as the differences shrink."""
+
+    generations: int
+    probes: int
+    first_runs: int
+    last_runs: int
+    final_runs: int
+
+
+_SCHEDULES = {
+    "given": _Schedule(0, 0, 0, 0, 256),
+    "short": _Schedule(3, 6, 32, 64, 128),
+    "long": _Schedule(14, 12, 64, 384, 1536),
+}
+# What a run is expected to cost, within bounds. Dearer ones mean fewer runs and generations.
+_FIRINGS_PER_MOLECULE = 8
+_MOLECULES = (1000, 10_000)
+_FEWEST_RUNS = 8
+
+
+def best_rates(
+    measures: Sequence[Measure], scoring: Scoring, starts: Sequence[Rates], stage: str, label: str
+) -> Rates:
+    """The best that a stage finds for the sum of the measures. The first start wins a tie."""
+    schedule, contenders = _SCHEDULES[stage], list(starts)
+    contest = _Contest(measures, scoring, schedule, label)
+    if schedule.generations and starts[0] and scoring.min_rate < scoring.max_rate:
+        bounds = (math.log(scoring.min_rate), math.log(scoring.max_rate))
+        points = [np.log(list(map(scoring.bounded, rates))) for rates in starts]
+        rng = generator_for(label)
+        found = evolve(contest.heights, points, bounds, schedule.generations, schedule.probes, rng)
+        contenders += map(contest.rates, found)
+    return contest.winner(list(dict.fromkeys(contenders)))
+
+
+class _Contest:
+    """The points of a generation share their random numbers, and no two generations do."""
+
+    def __init__(
+        self, measures: Sequence[Measure], scoring: Scoring, schedule: _Schedule, label: str
+    ) -> None:
+        self._measures, self._scoring, self._schedule = measures, scoring, schedule
+        self._label, self._runs_made = label, 0
+        cases = [case for measure in measures for case in measure.cases.cases]
+        self._run_length = Effort.modest(cases, measures[0].cases.limits).run_length
+        molecules = max(case.path.molecules for case in cases)
+        self._usual = _FIRINGS_PER_MOLECULE * min(max(molecules, _MOLECULES[0]), _MOLECULES[1])
+        self._budget = 12 * (1 + schedule.generations) * schedule.last_runs * self._usual
+
+    def rates(self, point: Floats) -> Rates:
+        """Four digits, so that the printed rates are exactly those that were scored."""
+        return tuple(self._scoring.bounded(float(f"{math.exp(x):.4g}")) for x in point)
+
+    def heights(self, points: Sequence[Floats], generation: int, wanted: int) -> list[float]:
+        schedule = self._schedule
+        growth = (schedule.last_runs / schedule.first_runs) ** (generation / schedule.generations)
+        runs = round(schedule.first_runs * growth)
+        return self._race(
+            list(map(self.rates, points)), runs, str(generation), wanted, self._budget
+        )
+
+    def winner(self, contenders: list[Rates]) -> Rates:
+        if len(contenders) == 1:
+            return contenders[0]
+        heights = self._race(contenders, self._schedule.final_runs, "final", 1, math.inf)
+        return contenders[int(np.argmax(heights))]
+
+    def _race(
+        self, entrants: list[Rates], runs: int, name: str, wanted: int, budget: float
+    ) -> list[float]:
+        """No run is spent on rates whose solved cases already put them out of the `wanted` best."""
+        heights, sign = [-math.inf] * len(entrants), self._scoring.sign
+        if self._firings > budget:
+            return heights
+        if self._firings > self._usual * self._runs_made:
+            runs = max(_FEWEST_RUNS, runs * self._usual * self._runs_made // self._firings)
+        solved = list(map(self._solved, entrants))
+        hope = sum(measure.sampled_share for measure in self._measures) * (sign > 0)
+        for at in sorted(range(len(entrants)), key=lambda at: -solved[at]):
+            if self._firings > budget or solved[at] + hope < sorted(heights)[-wanted]:
+                break
+            heights[at] = solved[at] + sign * sum(
+                one.sampled_part(
+                    entrants[at], runs, self._run_length, f"{self._label} {name} {number}"
+                )
+                for number, one in enumerate(self._measures)
+            )
+            self._runs_made += runs
+        return heights
+
+    @property
+    def _firings(self) -> int:
+        return sum(measure.firings for measure in self._measures)
+
+    def _solved(self, rates: Rates) -> float:
+        try:
+            return self._scoring.sign * sum(one.solved_part(rates) for one in self._measures)
+        except AccuracyError:
+            return -math.inf

@@ -1,0 +1,121 @@
+"""Which networks are due a tuning run by sampling. Each answer is a query, so it survives a kill.
+
+There are two kinds: networks with too many states to solve, and under `scalable` those whose exact
+score leaves them a chance to win.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import groupby, islice
+from operator import itemgetter
+
+from crnbank.model.effort import Effort, SampledStage
+from crnbank.model.problem import Size
+from crnbank.workflow.run.settings import Settings
+from crnbank.workflow.stored import SpecResults
+
+SHORT = SampledStage("short")
+
+
+@dataclass(frozen=True)
+class Contenders:
+    """`among` leaves out all other networks."""
+
+    results: SpecResults
+    settings: Settings
+    among: Collection[int] | None = None
+
+    @property
+    def is_scalable(self) -> bool:
+        return self.results.scores.scoring.objective == "scalable"
+
+    @property
+    def run_length(self) -> int:
+        spec = self.results.spec
+        cases = spec.cases + spec.large * self.is_scalable
+        return Effort.modest(cases, self.settings.limits).run_length
+
+    @property
+    def complete_sizes(self) -> list[Size]:
+        """Until a size is complete its leaders may change, and the order would matter."""
+        settings = self.settings
+        return [
+            size
+            for size in self._sizes
+            if settings.task != "search"
+            or self.results.coverage(size, settings.always_right).complete() >= settings.steps
+        ]
+
+    def due(self, stage: SampledStage) -> list[int]:
+        """Under `scalable`, a short run's results may make further networks due one."""
+        done = self._outcomes(stage)
+        if stage.name == "long":
+            ids = self.for_long_runs()
+        elif self.is_scalable:
+            ids = [key for size in self.complete_sizes for key in self._next_wave(size, done)]
+        else:
+            ids = [key for size in self._sizes for key in self._oversized(size)]
+        return [key for key in ids if key not in done]
+
+    def for_long_runs(self) -> list[int]:
+        chosen = self.settings.networks
+        return self.admitted(self._leaders() if chosen is None else chosen)
+
+    def admitted(self, ids: list[int]) -> list[int]:
+        """Those of `ids` that are tuned by sampling under this scoring."""
+        estimates, steps = self.results.plain.estimates, self.settings.steps
+        if self.is_scalable:
+            return [stored.id for stored in estimates.networks(ids, steps)]
+        return estimates.oversized_among(ids, steps, self.settings.limits.for_tuning.max_states)
+
+    @property
+    def _sizes(self) -> list[Size]:
+        chosen = self.settings.networks is not None
+        return [] if chosen else list(self.results.ranking(self.settings).sizes)
+
+    def _outcomes(self, stage: SampledStage) -> dict[int, float | None]:
+        return self.results.estimates.outcomes(stage.key, stage.round, self.run_length)
+
+    def _oversized(self, size: Size) -> list[int]:
+        states = self.settings.limits.for_tuning.max_states
+        ids = self.results.estimates.oversized(size, self.settings.steps, states)
+        return [key for key in ids if self.among is None or key in self.among]
+
+    def _hopes(self, size: Size) -> Iterator[tuple[int, float]]:
+        """The value that each network would have if it were always right in the large cases."""
+        for key, score in self.results.plain.estimates.highest_scores(size, self.settings.steps):
+            if self.among is None or key in self.among:
+                yield key, (score + 1) / 2
+
+    def _next_wave(self, size: Size, done: dict[int, float | None]) -> list[int]:
+        """Networks go in waves that double, best score first, while they could join the leaders."""
+        ties = (list(tie) for _, tie in groupby(self._hopes(size), itemgetter(1)))
+        leaders = width = self.settings.leaders
+        values: list[float] = []
+        while True:
+            bar = values[leaders - 1] if len(values) >= leaders else -math.inf
+            wave = [key for tie in islice(ties, width) for key, hope in tie if hope > bar]
+            if not wave or any(key not in done for key in wave):
+                return wave
+            reached = {value for key in wave if (value := done[key]) is not None}
+            values, width = sorted(reached.union(values), reverse=True), 2 * width
+
+    def _leaders(self) -> list[int]:
+        """By the short run. Under `scalable`, only those that could pass the best of their size."""
+        done, sign = self._outcomes(SHORT), self.results.scores.scoring.sign
+        ids = self.results.entries.added() if self.settings.task == "tune" else []
+        for size in self.complete_sizes:
+            hopes = (
+                dict(self._hopes(size))
+                if self.is_scalable
+                else dict.fromkeys(self._oversized(size), math.inf)
+            )
+            values = {key: sign * value for key in hopes if (value := done.get(key)) is not None}
+            best = sorted(set(values.values()), reverse=True)[: self.settings.leaders]
+            ids += [
+                key
+                for key, value in values.items()
+                if value >= best[-1] and (value == best[0] or hopes[key] > best[0])
+            ]
+        return ids
