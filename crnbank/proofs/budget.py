@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # What takes about a second on one core.
-Z3_STEPS_A_SECOND = 3_000_000
-FIRINGS_A_SECOND = 500_000
+Z3_STEPS_A_SECOND = 5_000_000
+FIRINGS_A_SECOND = 400_000
 QUERIES_A_SECOND = 500
-CHARACTERS_A_SECOND = 2_000_000
+CHARACTERS_A_SECOND = 4_000_000
 INPUTS_A_SECOND = 5_000
 
 # Z3 does not count all that it does, so a budget in steps has a generous clock too.

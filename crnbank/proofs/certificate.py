@@ -73,7 +73,8 @@ def definitions(statement: Statement, argument: Argument) -> str:
             define("settled", state, "Bool", _lines("and", settled)),
             define("mass", counts, "Int", linear(argument.mass, counts)),
             define("rank", state, "Int", argument.rank),
-            "(declare-const r Int)",
+            # Last, so that a definition can depend on its arguments alone.
+            statement.declarations,
         ]
     )
 
@@ -97,12 +98,12 @@ def queries(statement: Statement, argument: Argument) -> Iterator[Query]:
         all_of([fires, statement.after("r", negated(invariant), counting=True)]),
     )
     yield Query("always", "The invariant implies `always`.", all_of([invariant, negated(always)]))
-    bounded = all_of(f"(<= 0 {x} {mass})" for x in statement.counts)
-    rises = all_of([statement.enabled("r"), f"(> {statement.after('r', mass)} {mass})"])
+    bounded = all_of(f"(<= 0 {x} now)" for x in statement.counts)
+    rises = all_of([statement.enabled("r"), f"(> {statement.after('r', mass)} now)"])
     yield Query(
         "finite",
         "Mass bounds every count, and no firing raises it.",
-        all_of([invariant, any_of([negated(bounded), rises])]),
+        all_of([invariant, f"(let ((now {mass})) {any_of([negated(bounded), rises])})"]),
     )
     yield Query(
         "stays",
@@ -127,7 +128,7 @@ def queries(statement: Statement, argument: Argument) -> Iterator[Query]:
         yield Query(
             "descent",
             f"A descent: under this condition, firing {names} is possible and ends lower.",
-            all_of([invariant, condition, f"\n  (not (let ({before}) {lower}))"]),
+            _lines("and", [invariant, condition, f"(not (let ({before}) {lower}))"]),
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, pairwise, product
 
+from crnbank.formats.specs.formulas import why_no_formulas
 from crnbank.model.errors import InputError, suggestion
 from crnbank.model.formula import Formula
 from crnbank.model.spec import Spec
@@ -26,6 +27,9 @@ class Span:
         if self.high is None:
             return count(self.low, self.step)
         return iter(range(self.low, self.high + 1, self.step))
+
+    def __contains__(self, value: int) -> bool:
+        return self.covers(Span(value, value))
 
     def covers(self, other: "Span") -> bool:
         aligned = other.size == 1 or other.step % self.step == 0
@@ -97,7 +101,8 @@ def families_of(spec: Spec, stated: Mapping[str, Span]) -> list[Family]:
     ]
     listed = {name for _, _, grid in grids for name, _ in grid}
     for name in sorted(stated.keys() - listed):
-        raise InputError(f"{spec.name} has no parameter {name!r:.60}{suggestion(name, listed)}")
+        hint = suggestion(name, listed) if grids else f": {why_no_formulas(spec)}"
+        raise InputError(f"the claim has no parameter {name!r:.60}{hint}")
     varies = any(sum(map(len, ranges)) > 1 for _, _, grid in grids for _, ranges in grid)
     families: list[Family] = []
     for block, formula, grid in grids:

@@ -76,6 +76,17 @@ class Inputs:
                     further = (*places[:at], place, *places[at + 1 :])
                     heapq.heappush(heap, (size_of(larger), further, at))
 
+    def below(self, point: Point) -> Iterator[Point]:
+        """Points of the ranges with one value lowered: by much at first, then by less and less."""
+        ranges = list(self.family.ranges.values())
+        gaps = (value - spans[0].low for value, spans in zip(point, ranges, strict=True))
+        for power in reversed(range(max(gaps, default=0).bit_length())):
+            for at, spans in enumerate(ranges):
+                lower = (*point[:at], point[at] - spans[-1].step * 2**power, *point[at + 1 :])
+                pairs = zip(lower, ranges, strict=True)
+                if all(any(value in span for span in spans) for value, spans in pairs):
+                    yield lower
+
 
 def size_of(point: Point) -> tuple[int, Point]:
     return sum(point), point

@@ -20,6 +20,7 @@ _MENDED: tuple[Duty, ...] = ("always", "finite", "progress", "stays", "step", "s
 _STATES_OF_AN_INPUT = 10_000
 _STATES_AHEAD = (100, 5_000)
 _FIRST_ROUNDS = 100
+_MOST_UNTRIED = 40
 
 
 class _Style(NamedTuple):
@@ -106,6 +107,7 @@ class _Learner:
         falling = rank_for(solver, width, ([system.changes[one]] for one in sorted(self._live)))
         self._ranks = Ranks(statement, solver, truths, falling or (0,) * width)
         self._impossible: list[Term] = []
+        self._untried: list[str] = []
         self._duties = deque(_MENDED)
 
     def mend(self, rounds: int) -> Argument | None:
@@ -221,7 +223,9 @@ class _Learner:
 
     def _exclude(self, flaw: _Flaw, example: Example) -> None:
         if not example.is_whole and sum(flaw.firings) > MOST_FIRINGS:
-            raise _Hopeless(f"it may go wrong at {example.case.label}, by a run too long to replay")
+            self._untried.append(example.case.label)
+            if len(self._untried) > _MOST_UNTRIED:
+                raise Stuck(f"it may go wrong at {self._untried[0]}, by a run too long to replay")
         self._unreachable.exclude(flaw.point, flaw.state)
 
     def _learn(self, point: Point, example: Example) -> bool:

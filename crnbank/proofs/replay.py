@@ -42,6 +42,8 @@ def replayed(
     elif is_terminal:
         has_met = met == len(path.through)
         outcome = "ends where 'final' is false" if has_met else "ends before meeting 'through'"
+    elif rules.ending == "terminal" and _fires_for_ever(reactions, last):
+        outcome = "never terminates"
     elif _recurs(path, reactions, last, met, most_states):
         outcome = "never terminates" if rules.ending == "terminal" else "never settles right"
     else:
@@ -69,6 +71,12 @@ def _met(path: PathPredicate, counts: _Counts, met: int) -> int:
 def _is_good(rules: Rules, path: PathPredicate, counts: _Counts, met: int, stops: bool) -> bool:
     may_end = stops or rules.ending == "stable"
     return may_end and met == len(path.through) and holds(path.final, counts)
+
+
+def _fires_for_ever(reactions: Reactions, counts: _Counts) -> bool:
+    """Whether some reaction is enabled, and none uses up any of its reactants."""
+    used_up = {name for one in reactions for name in Counter(one.reactants) - Counter(one.products)}
+    return any(_fired(counts, one) and used_up.isdisjoint(one.reactants) for one in reactions)
 
 
 def _recurs(path: PathPredicate, reactions: Reactions, last: _Counts, met: int, most: int) -> bool:

@@ -52,6 +52,16 @@ class System:
     def may_grow(self) -> bool:
         return any(sum(change) > 0 for change in self.changes)
 
+    @cached_property
+    def endless(self) -> set[int]:
+        """Reactions that, once enabled, rule out a terminal ending: no reactant ever falls."""
+        falling = {at for change in self.changes for at, by in enumerate(change) if by < 0}
+        return {
+            reaction
+            for reaction, reactants in self._reactants
+            if self.rules.ending == "terminal" and not falling & dict(reactants).keys()
+        }
+
     def enabled(self, state: State) -> list[int]:
         found = []
         for reaction, reactants in self._reactants:
@@ -109,6 +119,8 @@ class Runs:
         return self._arrived(after) if self.path.through or self.tops else after
 
     def is_lost(self, state: State) -> bool:
+        if (endless := self.system.endless) and not endless.isdisjoint(self.system.enabled(state)):
+            return True
         return self._has_always and not self._holds(self.path.always, state)
 
     def is_good(self, state: State) -> bool:

@@ -36,15 +36,24 @@ class Statement:
         )
         formula = family.formula
         texts = (formula.final, formula.always, *([text] for text in formula.through))
-        self.demands = list(map(translation.of, texts))
+        where = translation.of(formula.where)
+        # What `where` leaves out may divide by zero.
+        initial, *self.demands = (
+            "false" if where == "false" else translation.of(one)
+            for one in (formula.initial, *texts)
+        )
         lines = [
             *self._reactions(),
-            *self._inputs(translation, inputs),
+            *self._inputs(inputs, all_of([where, initial])),
             *self._demands(),
-            *(f"(declare-const {name} Int)" for name in self.variables),
         ]
         self.text = "\n".join(lines)
         self.conditions = list(translation.conditions)
+
+    @property
+    def declarations(self) -> str:
+        """The unknowns of a query: a state, how it came about, and a reaction `r`."""
+        return "\n".join(f"(declare-const {name} Int)" for name in (*self.variables, "r"))
 
     @property
     def is_start(self) -> Term:
@@ -98,7 +107,7 @@ class Statement:
                     change = f"(ite (= r {r}) {number(changes[at])} {change})"
             yield define(f"change_{variable}", ["r"], "Int", change)
 
-    def _inputs(self, translation: Translation, inputs: Inputs) -> Iterable[str]:
+    def _inputs(self, inputs: Inputs, written: Term) -> Iterable[str]:
         family, species = self.family, self.system.species
         ranges = (
             any_of(_within(variable, span) for span in spans)
@@ -110,11 +119,9 @@ class Statement:
             f"(= {x} {fixed[name]})" if name in fixed else f"(>= {x} 0)"
             for name, x in zip(species, self.counts, strict=True)
         )
-        where = translation.of(family.formula.where)
-        initial = "false" if where == "false" else translation.of(family.formula.initial)
         yield comment(f"The inputs: {family.words()}.")
         yield from (comment(f"  initial: {text}") for text in family.formula.initial)
-        body = all_of([*ranges, where, initial, *counts])
+        body = all_of([*ranges, written, *counts])
         yield define("initial", [*self.parameters, *self.counts], "Bool", body)
 
     def _demands(self) -> Iterable[str]:

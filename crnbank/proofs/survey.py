@@ -8,7 +8,7 @@ from itertools import islice
 from crnbank.model.reporter import plural
 from crnbank.model.spec import Case
 from crnbank.proofs.budget import FIRINGS_A_SECOND
-from crnbank.proofs.examples import Example, Explorer
+from crnbank.proofs.examples import MOST_FIRINGS, Example, Explorer, Failure
 from crnbank.proofs.inputs import Inputs, Point, size_of
 from crnbank.proofs.runs import Runs
 
@@ -17,6 +17,7 @@ _FIRST_TRIES = 1_000
 _FIRST_STATES = 1_500
 _STATES_OF_A_FIRST_INPUT = 5_000
 _STATES_AFTER_A_RUN = 500
+_RUNS_BELOW_A_FAILURE = 4
 
 
 class Survey:
@@ -30,6 +31,7 @@ class Survey:
         self._right: dict[tuple[str, ...], Case] = {}
         self._listed = 0
         self._sampled: Case | None = None
+        self._chance = random.Random(0)
         self.in_order = True
 
     @property
@@ -64,6 +66,7 @@ class Survey:
 
     def go_on(self) -> None:
         """Until an input is too large."""
+        self.in_order = True
         while self._next:
             case = self._explorer.case_at(*self._next)
             if not self._passed(
@@ -74,31 +77,48 @@ class Survey:
     def check_listed(self, cases: Sequence[Case]) -> None:
         self.in_order = False
         distinct = {case.path.key: case for case in reversed(cases)}
+        most = self._explorer.most
         for case in sorted(distinct.values(), key=_listed_size):
-            if case.path.key not in self._right:
-                self._listed += self._explorer.example(case, self._explorer.most).is_whole
+            if case.path.key in self._right:
+                continue
+            if self._explorer.example(case, most).is_whole:
+                self._listed += 1
+            else:
+                most = _STATES_OF_A_FIRST_INPUT
 
     def sample(self) -> None:
         """One run, at random rates, for each of ever larger inputs."""
         self.in_order = False
-        chance = random.Random(0)
+        choice = self._chance.choice
         for turn in range(200):
-            reach = int(8 * 1.03**turn)
-            inputs = self._families[turn % len(self._families)]
+            inputs, reach = self._families[turn % len(self._families)], int(8 * 1.03**turn)
             ranges = inputs.family.ranges.values()
-            point = tuple(chance.choice(list(islice(chance.choice(one), reach))) for one in ranges)
-            case = self._explorer.case_at(inputs, point)
-            if case and (starts := self._explorer.starts(case, 100)):
-                example = Example(case, Runs(self._explorer.system, case.path))
-                start = chance.choice(starts)
-                fired = self._random_run(example.runs, start, chance, 30 * reach)
-                self._explorer.follow(example, start, fired, _STATES_AFTER_A_RUN)
-                if example.settled:
-                    self._sampled = max(self._sampled or case, case, key=_listed_size)
+            point = tuple(choice(list(islice(choice(spans), reach))) for spans in ranges)
+            if case := self._run_once(inputs, point):
+                self._sampled = max(self._sampled or case, case, key=_listed_size)
 
-    def _random_run(
-        self, runs: Runs, start: tuple[int, ...], chance: random.Random, most: int
-    ) -> list[int]:
+    def try_below(self, failure: Failure) -> bool:
+        """Random runs with one parameter lowered. They never show that `failure` is the least."""
+        for inputs in self._families:
+            if list(inputs.family.ranges) == [name for name, _ in failure.case.parameters]:
+                for point in inputs.below(failure.point):
+                    for _ in range(_RUNS_BELOW_A_FAILURE):
+                        self._run_once(inputs, point)
+        return False
+
+    def _run_once(self, inputs: Inputs, point: Point) -> Case | None:
+        """The case, if it is one and the run ended right."""
+        case = self._explorer.case_at(inputs, point)
+        if not case or not (starts := self._explorer.starts(case, 100)):
+            return None
+        example = Example(case, Runs(self._explorer.system, case.path))
+        start = self._chance.choice(starts)
+        fired = self._random_run(example.runs, start, min(300 + 50 * sum(start), MOST_FIRINGS))
+        self._explorer.follow(example, start, fired, _STATES_AFTER_A_RUN)
+        return case if example.settled else None
+
+    def _random_run(self, runs: Runs, start: tuple[int, ...], most: int) -> list[int]:
+        chance = self._chance
         rates = [10 ** chance.uniform(-1, 1) for _ in runs.system.reactions]
         state, fired = runs.start(start), list[int]()
         while len(fired) < most and not runs.is_lost(state):

@@ -1,6 +1,6 @@
 """Proves or refutes that a network is right for every input."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -28,8 +28,6 @@ from crnbank.synthesis.symbolic.solver import Term, Unknown, all_of, any_of, num
 _MOST_STATES = 200_000
 _MOST_SPLIT_FAMILIES = 400
 
-_Part = tuple[Statement, Inputs]
-
 
 class Decision(NamedTuple):
     """Only a proof has the text of a certificate."""
@@ -39,91 +37,114 @@ class Decision(NamedTuple):
 
 
 def decide(
-    spec: Spec,
-    reactions: Reactions,
-    stated: Mapping[str, Span],
-    limits: Limits,
-    budget: Budget,
+    spec: Spec, reactions: Reactions, stated: Mapping[str, Span], limits: Limits, budget: Budget
 ) -> Decision:
     """On the spec's claim, with the `stated` ranges in place of its own."""
-    families = families_of(spec, stated)
-    inputs = [Inputs.of(spec, family, limits) for family in families]
-    explorer = Explorer(System(reactions, spec.rules), budget, min(limits.max_states, _MOST_STATES))
-    survey, solver = Survey(explorer, inputs), Solver(budget)
-    claim, network = claim_words(spec, families), reactions_text(reactions)
-    proof = Proof(spec=spec.name, network=network, claim=claim, verdict="open")
-    parts: list[_Part] = []
+    attempt = _Attempt(spec, reactions, stated, limits, budget)
     try:
+        decision = attempt.prove()
+        return decision if decision.certificate else Decision(attempt.look_further(decision.proof))
+    except Failure as failure:
+        return Decision(attempt.refutation(failure))
+
+
+class _Attempt:
+    def __init__(
+        self,
+        spec: Spec,
+        reactions: Reactions,
+        stated: Mapping[str, Span],
+        limits: Limits,
+        budget: Budget,
+    ) -> None:
+        self._spec, self._stated, self._limits, self._budget = spec, stated, limits, budget
+        families = families_of(spec, stated)
+        self._families = [Inputs.of(spec, family, limits) for family in families]
+        most = min(limits.max_states, _MOST_STATES)
+        self._explorer = Explorer(System(reactions, spec.rules), budget, most)
+        self._survey, self._solver = Survey(self._explorer, self._families), Solver(budget)
+        self._parts: list[tuple[Statement, Inputs]] = []
+        claim, network = claim_words(spec, families), reactions_text(reactions)
+        self._open = Proof(spec=spec.name, network=network, claim=claim, verdict="open")
+
+    def prove(self) -> Decision:
+        """A proof, or the reason why there is none. Raises a Failure if it meets one."""
+        spec, proof = self._spec, self._open
+        is_covered = bool(spec.formulas) and not spec.tabulated
         try:
-            with budget.share(0.8):
-                survey.begin()
-                parts = [part for one in inputs for part in _parts(spec, explorer, one, limits)]
-                if stated and not any(_has_inputs(statement, solver) for statement, _ in parts):
+            with self._budget.share(0.8):
+                self._survey.begin()
+                self._parts = [part for one in self._families for part in self._parts_of(one)]
+                if self._stated and not any(self._has_inputs(part[0]) for part in self._parts):
                     raise InputError("the stated range leaves no input")
-                survey.in_order = False
-                argued = [(part[0], argue(*part, explorer, solver)) for part in parts]
-            if argued and not spec.tabulated:
-                heading = [f"A certificate for {spec.name}.", f"Network: {network}", claim]
+                self._survey.in_order = False
+                argued = [
+                    (statement, argue(statement, inputs, self._explorer, self._solver))
+                    for statement, inputs in self._parts
+                ]
+            if is_covered:
+                heading = [f"A certificate for {spec.name}.", proof.network, proof.claim]
                 return Decision(replace(proof, verdict="proved"), certificate(heading, argued))
         except NotLinear as error:
-            reason = f"the spec is outside linear arithmetic: {error}"
+            proof = replace(proof, reason=f"the spec is outside linear arithmetic: {error}")
         except (Stuck, Unknown) as error:
-            reason = str(error)
+            proof = replace(proof, reason=str(error))
         except Spent:
-            reason = f"timeout: no proof was found in {budget.seconds:g} s"
-        if spec.tabulated or not families:
-            reason = why_no_formulas(spec)
-        survey.in_order = True
+            proof = replace(proof, reason=f"timeout: no proof in {self._budget.seconds:.3g} s")
+        return Decision(proof if is_covered else replace(proof, reason=why_no_formulas(spec)))
+
+    def look_further(self, proof: Proof) -> Proof:
+        """Raises a Failure, or says how far there is none."""
+        survey, budget = self._survey, self._budget
         with suppress(Spent), budget.share(0.08):
             survey.go_on()
         with suppress(Spent):
-            survey.check_listed(() if stated else spec.cases)
+            survey.check_listed(() if self._stated else self._spec.cases)
         with suppress(Spent), budget.share(0.04):
             if not survey.is_done:
                 survey.sample()
-    except Failure as found:
-        failure, least = found, survey.in_order
-        if not least:
-            failure, least = _least(found, parts, explorer, solver)
-        parameters = dict(failure.case.parameters)
-        return Decision(
-            replace(
-                proof, verdict="refuted", parameters=parameters, least=least, wrong_run=failure.run
-            )
+        return replace(proof, checked=survey.checked)
+
+    def refutation(self, failure: Failure) -> Proof:
+        """At the least failing input that can be found."""
+        least = self._survey.in_order
+        for share, look in ((0.3, self._prove_below), (0.05, self._survey.try_below)):
+            with suppress(Spent, Stuck), self._budget.share(share):
+                while not least:
+                    try:
+                        least = look(failure)
+                        break
+                    except Failure as lesser:
+                        if size_of(lesser.point) >= size_of(failure.point):
+                            break
+                        failure = lesser
+        return replace(
+            self._open,
+            verdict="refuted",
+            parameters=dict(failure.case.parameters),
+            least=least and not self._spec.tabulated,
+            wrong_run=failure.run,
         )
-    return Decision(replace(proof, reason=reason, checked=survey.checked))
 
+    def _prove_below(self, failure: Failure) -> bool:
+        """Whether the claim holds for all lesser inputs; one that fails raises its Failure."""
+        for statement, inputs in self._parts:
+            argue(statement, inputs, self._explorer, self._solver, _below(statement, failure.point))
+        return bool(self._parts)
 
-def _parts(spec: Spec, explorer: Explorer, inputs: Inputs, limits: Limits) -> list[_Part]:
-    """Formulas that are not linear may be so for each value of the parameters that have few."""
-    try:
-        return [(Statement(explorer.system, inputs, limits), inputs)]
-    except NotLinear:
-        pieces = [Inputs.of(spec, one, limits) for one in inputs.family.split(_MOST_SPLIT_FAMILIES)]
-    return [(Statement(explorer.system, piece, limits), piece) for piece in pieces]
+    def _parts_of(self, inputs: Inputs) -> list[tuple[Statement, Inputs]]:
+        """Formulas that are not linear may be so at each value of the parameters that have few."""
+        system, limits = self._explorer.system, self._limits
+        with suppress(NotLinear):
+            return [(Statement(system, inputs, limits), inputs)]
+        families = inputs.family.split(_MOST_SPLIT_FAMILIES)
+        pieces = [Inputs.of(self._spec, family, limits) for family in families]
+        return [(Statement(system, piece, limits), piece) for piece in pieces]
 
-
-def _has_inputs(statement: Statement, solver: Solver) -> bool:
-    initial = call("initial", [*statement.parameters, *statement.counts])
-    return solver.model(f"{statement.text}(assert {initial})") is not None
-
-
-def _least(
-    failure: Failure, parts: Sequence[_Part], explorer: Explorer, solver: Solver
-) -> tuple[Failure, bool]:
-    """Try to prove the claim below the failure, which finds a lesser one or shows there is none."""
-    with suppress(Spent, Stuck), explorer.budget.share(0.3):
-        for statement, inputs in parts:
-            while True:
-                try:
-                    argue(statement, inputs, explorer, solver, _below(statement, failure.point))
-                    break
-                except Failure as lesser:
-                    if size_of(lesser.point) >= size_of(failure.point):
-                        return failure, False
-                    failure = lesser
-        return failure, bool(parts)
-    return failure, False
+    def _has_inputs(self, statement: Statement) -> bool:
+        initial = call("initial", [*statement.parameters, *statement.counts])
+        script = f"{statement.text}\n{statement.declarations}(assert {initial})"
+        return self._solver.model(script) is not None
 
 
 def _below(statement: Statement, point: Point) -> Term:
