@@ -184,6 +184,7 @@ def test_identities_never_change(name):
 
 
 RIGHT_ENDS = {
+    "at-least-three": lambda a: [{"Y": a if a >= 3 else 0}],
     "division": lambda a, b: [{"X": a // b}],
     "exact-majority": lambda a, b: (
         [{"X" if a > b else "Y": n} for n in range(32)] + [{"X": 0}, {"Y": 0}]
