@@ -214,7 +214,7 @@ def scheduled(
 ) -> Iterator[list[int]]:
     """Runs that fire each reaction at most so often, and as nearly so as a greedy order allows."""
     order = range(len(firings))
-    for turns, at_once in ((order, False), (order, True), (order[::-1], True)):
+    for turns, at_once in ((order, True), (order, False), (order[::-1], True)):
         state, left, fired, before = start, list(firings), list[int](), -1
         while before < len(fired):
             before = len(fired)

@@ -1,14 +1,18 @@
 """`crnbank prove`."""
 
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from crnbank.cli import options as o
-from crnbank.cli.output import say
+from crnbank.cli.output import print_table, say
 from crnbank.cli.runs import print_run
 from crnbank.model.results.proof import Proof
+from crnbank.model.results.witness import Run
+
+_MOST_ROWS = 100
 
 
 @o.shared(o.JSON, o.LIMITS)
@@ -44,4 +48,14 @@ def _print_proof(proof: Proof) -> None:
     else:
         at = ", ".join(f"{name} = {value}" for name, value in (proof.parameters or {}).items())
         which = "the least input that fails" if proof.least else "the least failing input found"
-        print_run(f"Refuted at {at}, {which}:" if at else "Refuted:", proof.wrong_run)
+        _print_wrong_run(f"Refuted at {at}, {which}:" if at else "Refuted:", proof.wrong_run)
+
+
+def _print_wrong_run(title: str, run: Run) -> None:
+    if sum(1 for _ in groupby(run.reactions)) <= _MOST_ROWS:
+        print_run(title, run)
+        return
+    say(title)
+    ends = [[0, *run.states[0].values()], [len(run.reactions), *run.states[-1].values()]]
+    print_table(["fired", *run.states[0]], ends)
+    say(f"The run {run.outcome}. --json has every firing.")
