@@ -133,11 +133,14 @@ def main():
             sys.exit(f"crnbank misses {min(missed)}")
         # The command covers the smaller sizes too, but only this one counts in its favour.
         count = sum(text.count("->") == num_reactions for text in ours)
-        ratio = (count / seconds) / (max(1, len(theirs)) / baseline_seconds)
         print(f"majority ({SPECIES}, {num_reactions}), K = {STEPS}")
         print(f"  the paper's encoding  {len(theirs):4} networks in {baseline_seconds:6.1f} s")
         print(f"  crnbank search        {count:4} networks in {seconds:6.1f} s")
-        print(f"  {'' if theirs else 'more than '}{ratio:.0f}× the networks per second", flush=True)
+        if theirs:
+            ratio = (count / seconds) / (len(theirs) / baseline_seconds)
+            print(f"  {ratio:.0f}× the networks per second", flush=True)
+        else:
+            print("  no ratio, as the baseline found nothing", flush=True)
 
 
 if __name__ == "__main__":

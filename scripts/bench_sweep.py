@@ -16,7 +16,7 @@ from crnbank.model.canonical import canonical_reactions
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.states.graph import explore
 
-SCALING = [("majority", (5, 5, 5)), ("division", (4, 5, 19))]
+SCALING = [("majority", (5, 5, 5)), ("division", (4, 5, 19)), ("exact-maximum", (7, 3, 5))]
 
 
 @numba.njit

@@ -8,6 +8,7 @@ network's result does not depend on the shard.
 
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,15 +22,16 @@ from crnbank.synthesis.explicit.search import NEVER, PATH, SATISFIES, STATUS, ST
 from crnbank.synthesis.explicit.verdict import MOST_STEPS, encode
 from crnbank.synthesis.sweep.confirm import confirm, no_witnesses
 from crnbank.synthesis.sweep.generate import generate
-from crnbank.synthesis.sweep.growing import TOO_MANY
+from crnbank.synthesis.sweep.growing import TOO_MANY, Growing
 from crnbank.synthesis.sweep.pool import count_candidates, pool_of
 from crnbank.synthesis.sweep.search import NO_PATH, scratch_for
-from crnbank.synthesis.sweep.table import table_of
+from crnbank.synthesis.sweep.table import Table, table_of
 from crnbank.synthesis.sweep.tableless import tableless
 
 LAYOUT = "sweep-1"
 
 _BATCH = 2048
+_SPANS = 50
 _MOST_FINDS = 20_000
 _MOST_LONG_SHOTS = 1000  # undecided networks that are known to need more than K steps
 
@@ -64,6 +66,22 @@ def warm_up(allowed: ReactionClass | None = None) -> None:
     search(Shard(problem, size, 1, 0, units(problem, size), (), 0.0, DEFAULT_LIMITS))
 
 
+def busy_spans(problem: Problem, size: Size, max_states: int) -> list[range]:
+    """Equal spans of units, without those that are rejected at a glance and so take no time."""
+    choices, total = pool_of(problem.rules, size.species).choices(size), units(problem, size)
+    table, growing = _states(problem, size, max_states)
+    setting = (choices, table, scratch_for(table), growing)
+    room = (np.empty((1, size.reactions), dtype=np.int64), *np.empty((2, 1), dtype=np.int64))
+    cuts = pairwise(total * part // _SPANS for part in range(_SPANS + 1))
+    return [range(a, b) for a, b in cuts if generate(*setting, a, b, *room) != (0, b)]
+
+
+def _states(problem: Problem, size: Size, max_states: int) -> tuple[Table, Growing | None]:
+    if problem.rules.reaction_class.growth:
+        return tableless(problem, size, max_states)
+    return table_of(problem, size.species, max_states), None
+
+
 def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
     """The unit reached and the finds on the way there, after each short stretch of work."""
     problem, size, max_states = shard.problem, shard.size, shard.limits.max_states
@@ -73,11 +91,7 @@ def _batches(shard: Shard) -> Iterator[tuple[int, list[Find]]]:
     if reached >= stop:
         return
     pool, paths = pool_of(problem.rules, size.species), encode(problem, max_states)
-    choices, growing = pool.choices(size), None
-    if problem.rules.reaction_class.growth:
-        table, growing = tableless(problem, size, max_states)
-    else:
-        table = table_of(problem, size.species, max_states)
+    choices, (table, growing) = pool.choices(size), _states(problem, size, max_states)
     scratch, witnesses = scratch_for(table), no_witnesses(table)
     settled = 0 if table.stable else len(table.goal_of)
     spare = _FEW_SPARE_STATES if paths.starts.max(initial=0) > _MANY_MOLECULES else _SPARE_STATES

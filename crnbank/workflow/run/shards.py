@@ -14,6 +14,7 @@ from crnbank.workers.tasks import Task
 from crnbank.workflow.run.job import Job
 
 _MOST_UNITS = 2**62
+_MANY_UNITS = 10**7
 
 
 def enter(job: Job, coverage: Coverage, finds: Sequence[Find], steps: int) -> None:
@@ -53,6 +54,8 @@ class Pass:
             raise InputError(f"{self._units:,} candidates are too many to sweep; use --engine smt")
         self._open = self._gaps()
         self._left = sum(stop - start for start, stop in self._open)
+        self._busy = self._busy_spans() or [range(self._units)]
+        self._work_left = sum(self._work_in(start, stop) for start, stop in self._open)
         self._running: set[int] = set()
         self._held: list[tuple[int, Progress]] = []
         # Most units of the always-right sweep are empty.
@@ -63,7 +66,7 @@ class Pass:
         """Yields the share done, again and again, until the size is listed or a limit is met."""
         job = self._job
         while (self._open or self._running) and not job.at_limit:
-            yield 1 - self._left / self._units
+            yield 1 - self._work_left / self._work_in(0, self._units)
             self._hand_out()
             for span, progress, seconds in job.pool.collect():
                 self._take_back(span, progress, seconds)
@@ -77,6 +80,18 @@ class Pass:
         job.pool.abandon()
         if not self._gaps():
             self._finish()
+
+    def _busy_spans(self) -> list[range]:
+        """Progress counts only these, since a plain sweep skips half of its units at once."""
+        job, coverage = self._job, self._coverage
+        if not self._in_order or coverage.always_right or self._units < _MANY_UNITS:
+            return []
+        arguments = (job.spec.problem, coverage.size, job.settings.limits.max_states)
+        spans: list[range] = job.pool.each(Task("sweep.busy_spans"), [arguments])[0]
+        return spans
+
+    def _work_in(self, start: int, stop: int) -> int:
+        return sum(max(0, min(stop, span.stop) - max(start, span.start)) for span in self._busy)
 
     def _gaps(self) -> list[tuple[int, int]]:
         """The spans that the catalogue does not have yet."""
@@ -131,6 +146,7 @@ class Pass:
         if resume < span.stop:
             heapq.heappush(self._open, (resume, span.stop))
         self._left -= resume - span.start
+        self._work_left -= self._work_in(span.start, resume)
         self._length = max(1, int(advanced * min(16, SLICE / 2 / max(seconds, 1e-6))))
 
     def _ready(self) -> Iterator[tuple[int, Progress]]:

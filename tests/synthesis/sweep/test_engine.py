@@ -254,6 +254,14 @@ def test_finds_do_not_depend_on_the_cuts(max_states):
     assert expected
 
 
+def test_spans_that_are_not_busy_have_no_finds():
+    shard = whole(builtin("majority").problem, Size(4, 4), 5)
+    busy = sweep.busy_spans(shard.problem, shard.size, DEFAULT_LIMITS.max_states)
+    assert sum(map(len, busy)) < shard.stop / 2
+    pieces = (replace(shard, start=span.start, stop=span.stop) for span in busy)
+    assert [find for piece in pieces for find in run(piece)[0]] == run(shard)[0]
+
+
 def test_single_units_add_up():
     shard = whole(builtin("majority").problem, Size(3, 3), 5)
     singles = (sweep.search(replace(shard, start=u, stop=u + 1)) for u in range(shard.stop))
