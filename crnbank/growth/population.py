@@ -100,14 +100,14 @@ class Population:
         self.trial_work += 0.2 * (tried.work - self.trial_work)
         for network in (trial.network, tried.network):
             self.tried[_key(network)] = tried.loss or 0.0
-        for key in (
-            list(self.tried)[:-_MOST_REMEMBERED] if len(self.tried) > _MOST_REMEMBERED else ()
-        ):
-            del self.tried[key]
+        while len(self.tried) > _MOST_REMEMBERED:
+            del self.tried[next(iter(self.tried))]
         founder = self.founders.get(family)
         if tried.loss is None and founder and founder.network.reactions == trial.network.reactions:
             # Its samples promise what cannot be had, so its walks would go on in vain.
             del self.founders[family]
+            for walk in filter(None, self.walks):
+                walk.idle += _PATIENCE * (walk.family == family)
         if tried.tuned is None or tried.loss is None:
             return False
         members = self.survivors.members
@@ -120,6 +120,9 @@ class Population:
         """This ends the round."""
         for index, (walk, walked) in enumerate(zip(self.walks, outcomes, strict=True)):
             assert walk is not None
+            if walk.idle >= _PATIENCE:
+                self.walks[index] = None
+                continue
             walk.network, walk.fine, walk.idle = walked.end, walked.fine, walk.idle + 1
             self.waiting += [(walk.family, one) for one in walked.sightings]
             for best in walked.sightings[:1]:

@@ -4,6 +4,7 @@ import pytest
 
 from crnbank import Catalogue
 from crnbank.model.errors import InputError
+from crnbank.model.limits import Limits
 from crnbank.model.network import Network, parse_reactions
 from tests.brute_force import FEATURES, networks, random_spec
 from tests.command import count, rows, run, run_json, start, wait_until
@@ -119,6 +120,26 @@ def test_it_starts_from_the_leaders_under_any_objective(bank, notes):
     exact = bank.evaluate("maximum", summary.top[0], objective="mse", horizon=5)
     assert summary.top[0].value == pytest.approx(exact.value)
     assert any(note.startswith("Best so far") for note in notes)
+
+
+def test_for_scale_it_grows_on_the_score_and_tunes_its_best(bank, tmp_path):
+    large = '[[large]]\ninitial = "A = 30 and B = 20"\nfinal = "A = 50"'
+    spec = small_majority(tmp_path, block=large)
+    best = bank.grow(spec, rounds=1, objective="scalable", **SMALL | {"leaders": 1}).top[0]
+    assert best.value == pytest.approx((best.score + best.large_score) / 2)
+    assert best.score == pytest.approx(bank.evaluate(spec, best).score, abs=1e-8)
+    assert best.reactions in found_in(bank)
+
+
+def test_networks_past_the_limit_are_left_out(bank, notes):
+    assert bank.grow("majority", rounds=1, **SMALL).found
+    cramped = Catalogue(
+        bank.path.with_name("cramped.db"),
+        limits=Limits(max_tuned_states=60),
+        progress=bank._context.reporter,
+    )
+    assert not cramped.grow("majority", rounds=1, **SMALL).found
+    assert any("--max-tuned-states" in note for note in notes)
 
 
 def test_finding_nothing_proves_nothing_and_it_stops_by_itself(tmp_path):

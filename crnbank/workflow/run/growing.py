@@ -15,6 +15,7 @@ from crnbank.workers.tasks import Task
 from crnbank.workflow.run.analysis import analyse_networks
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.nursery import Errand, Nursery
+from crnbank.workflow.run.sampled_tuning import sample_networks
 from crnbank.workflow.run.shards import enter
 
 STALL = 20
@@ -30,9 +31,9 @@ def grow_networks(job: Job) -> None:
     nursery, is_late = Nursery(job.results, job.plan), False
     try:
         if (errand := nursery.errand) is not None:
-            job.farm.load_kernels("growth", "scoring")
+            job.farm.load_kernels("scoring", "growth", *(("sampling",) if job.spec.large else ()))
             is_late = not _Rounds(job, nursery, errand).run()
-        _analyse(job)
+        _finish_leaders(job)
     except OutOfTime:
         is_late = True
     errand = nursery.errand
@@ -58,8 +59,9 @@ class _Rounds:
         job, population, timeout = self._job, self._population, self._job.settings.timeout
         if job.pool.workers > len(population.walks):
             job.reporter.note(f"--walks {2 * job.pool.workers} would keep all the workers busy.")
-        end = float("inf") if timeout is None else timeout - min(_RESERVE * timeout, _MOST_RESERVE)
-        last, first = 0.0, population.round
+        if _is_scalable(self._job):
+            job.reporter.note("The walks follow the score; their best are then tuned for scale.")
+        end, last, first = self._end, 0.0, population.round
         self._show_leader()
         while (left := self._rounds_left()) > 0:
             began = job.run.seconds
@@ -81,6 +83,15 @@ class _Rounds:
             job.reporter.note(f"Left out, past a limit: {passed}. For one, {self._refusals[0]}.")
         return left <= 0
 
+    @property
+    def _end(self) -> float:
+        """When the rounds must be over, so that there is time to work on the best."""
+        if (timeout := self._job.settings.timeout) is None:
+            return float("inf")
+        if _is_scalable(self._job):
+            return timeout / 2
+        return timeout - min(_RESERVE * timeout, _MOST_RESERVE)
+
     def _rounds_left(self) -> float:
         errand, population = self._errand, self._population
         if errand.until is not None:
@@ -100,7 +111,7 @@ class _Rounds:
             outcomes[index] = outcome
             return True
 
-        task, common = Task("growth.step"), (self._job.scored_spec,)
+        task, common = Task("growth.step"), (self._job.plain.scored_spec,)
         work = Work(_ACTIVITY, "growth", task, common, items.__getitem__, finish)
         self._farm.run(work, range(len(items)))
         # In one order, whichever worker finished first.
@@ -120,29 +131,36 @@ class _Rounds:
                 self._job.reporter.note(f"Best so far, {value}: {network.text(4)}")
 
 
+def _is_scalable(job: Job) -> bool:
+    return job.plan.scoring.objective == "scalable"
+
+
 def _store(job: Job, tried: Tried) -> None:
     assert tried.tuned is not None
     reactions, results = tried.network.reactions, job.results
     text, size = reactions_text(reactions), job.spec.rules.size_of(reactions)
     enter(job, results.coverage(size), [Find(text, tried.steps, True)], tried.steps)
     network_id = network_ids(results.store, [text], size.reactions)[text]
-    results.scores.offer(StoredNetwork(network_id, size, text, None), tried.tuned)
+    results.plain.scores.offer(StoredNetwork(network_id, size, text, None), tried.tuned)
     job.tuned.add(network_id)
 
 
-def _analyse(job: Job) -> None:
+def _finish_leaders(job: Job) -> None:
     """Best first, so that a timeout costs the least important. The first batch is always begun."""
     settings = job.settings
     # Grown networks are large, and there are few to analyse: --max-states is their only limit.
     limits = replace(settings.limits, max_tuned_states=settings.limits.max_states)
-    ids, step = job.results.ranking(settings).top_ids(settings.leaders), job.pool.workers
-    with job.reporter.working("Analysing the best networks"):
+    ids, step = job.results.plain.ranking(settings).top_ids(settings.leaders), job.pool.workers
+    is_scalable = _is_scalable(job)
+    with job.reporter.working(f"{'Tuning' if is_scalable else 'Analysing'} the best networks"):
         for at in range(0, len(ids), step):
             if at and settings.timeout is not None and job.run.seconds > settings.timeout:
                 return
             batch = replace(settings, networks=ids[at : at + step], limits=limits)
             part = replace(job, plan=replace(job.plan, settings=batch), reporter=Reporter())
             try:
+                if is_scalable:
+                    sample_networks(part)
                 analyse_networks(part)
             finally:
                 job.analysed = part.analysed

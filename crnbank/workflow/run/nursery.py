@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from crnbank.catalogue.scores import Scores
 from crnbank.growth.outings import Sighting, loss_of
 from crnbank.growth.population import Population
 from crnbank.growth.saving import restore, saved, unpacked
@@ -37,21 +38,30 @@ class Nursery:
     plan: Plan
 
     @cached_property
+    def _scores(self) -> Scores:
+        """Under `scalable`, the rounds are those of `probability`."""
+        return self.results.plain.scores
+
+    @cached_property
     def _key(self) -> str:
         settings = self.plan.settings
         steering = [settings.N, settings.M, settings.seed, settings.walks, settings.leaders]
         starts = [text for text, *_ in settings.starts or ()]
-        scored = [self.plan.spec.cases_digest, asdict(self.results.scores.scoring)]
+        scored = [self.plan.spec.cases_digest, asdict(self._scores.scoring)]
         return digest_of([_LAYOUT, steering, starts, scored, settings.limits.for_tuning.max_states])
 
     @property
+    def _errand_key(self) -> str:
+        return f"errand {self.plan.scoring.objective} {self._key}"
+
+    @property
     def errand(self) -> Errand | None:
-        stored = self.results.scores.checkpoint(f"errand {self._key}")
+        stored = self._scores.checkpoint(self._errand_key)
         return None if stored is None else Errand(**stored)
 
     def set_errand(self, errand: Errand | None) -> None:
         state = None if errand is None else errand._asdict()
-        self.results.scores.set_checkpoint(f"errand {self._key}", state)
+        self._scores.set_checkpoint(self._errand_key, state)
 
     def load(self) -> Population:
         settings = self.plan.settings
@@ -64,20 +74,20 @@ class Nursery:
             Survivors(settings.leaders),
             [None] * settings.walks,
         )
-        if state := self.results.scores.checkpoint(f"population {self._key}"):
+        if state := self._scores.checkpoint(f"population {self._key}"):
             restore(population, state)
         return population
 
     def save(self, population: Population) -> None:
-        self.results.scores.set_checkpoint(f"population {self._key}", saved(population))
+        self._scores.set_checkpoint(f"population {self._key}", saved(population))
 
     def begin(self) -> None:
         """Take in the networks to start from, and set the errand. The caller commits."""
         population, settings = self.load(), self.plan.settings
-        scoring = self.results.scores.scoring
+        scoring = self._scores.scoring
         tidy = Tidier(self.plan.spec, scoring)
         untried = list(population.given)
-        for row in () if untried else self._leaders(self.results):
+        for row in () if untried else self._leaders(self.results.plain):
             if row.value is not None:
                 network = tidy(row.network)
                 size = self.plan.spec.rules.size_of(network.reactions)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-from crnbank.model.errors import InputError
 from crnbank.model.problem import Size
 from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Spec
@@ -24,11 +23,6 @@ class Plan:
     def of(cls, spec: Spec, settings: Settings) -> Self:
         scoring = settings.scoring(spec.scoring, spec.rules.outputs)
         spec.require_cases_for(scoring)
-        if scoring.objective == "scalable" and settings.task == "grow":
-            raise InputError(
-                "grow works on exact scores; grow without --objective scalable, and then give it "
-                "to `crnbank tune`"
-            )
         for path in spec.problem.paths if scoring.output else ():
             path.target_counts(scoring.output or "")
         sizes = {}
