@@ -9,7 +9,7 @@ from crnbank.report import wording
 
 def print_summary(summary: Summary) -> None:
     searched = summary.task == "search"
-    print_ranking(summary.folded_top)
+    print_ranking(summary.folded_top, "verdict" if summary.always_right else "score")
     say(*wording.folded(summary.folded_top))
     say(*[""] * bool(summary.top))
     if summary.best_new:

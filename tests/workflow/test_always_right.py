@@ -130,6 +130,8 @@ def test_finds_are_proved_tuned_and_ranked_and_nothing_else_is(bank):
     assert summary.found == summary.tuned == count(bank.path, "scores") < len(found_in(bank))
     order = [(row.num_reactions, row.num_species, row.expected_time) for row in summary.top]
     assert order == sorted(order)
+    # A -> B at the highest rate, from 1, 2 and 3 molecules.
+    assert order[0] == (1, 2, pytest.approx((1 + 3 / 2 + 11 / 6) / 3 / 100))
     said = " ".join(wording.search_outcome(summary))
     assert "Smallest: 2 species and 1 reaction (1 network). None smaller exists" in said
     assert "cap" not in said

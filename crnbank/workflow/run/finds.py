@@ -60,7 +60,10 @@ def _untuned(results: SpecResults, plan: Plan, stage: Stage) -> list[StoredNetwo
         rows.sort(key=lambda row: (_group(row), row.reactions))
         ids = [row.network_id for row in rows[: settings.leaders]]
     states = settings.limits.for_tuning.max_states
-    return results.scores.untuned(ids, settings.steps, stage.key, stage.round, states)
+    untuned = results.scores.untuned(ids, settings.steps, stage.key, stage.round, states)
+    # Tuning stops at a score of 1, so from slow rates the best would be left the slowest.
+    fastest = results.scores.scoring.max_rate
+    return [one._replace(rates=one.rates or [fastest] * one.size.reactions) for one in untuned]
 
 
 def _narrowed(results: SpecResults, settings: Settings) -> Settings:
