@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from crnbank.model.results.check import Check
+    from crnbank.model.results.course import TimeCourse
     from crnbank.model.results.evaluation import Evaluation
     from crnbank.model.results.proof import Proof
     from crnbank.model.results.ranking import Details, Ranked
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         AnalyseOptions,
         EvaluateOptions,
         GrowOptions,
+        PlotOptions,
         RankOptions,
         ScoringOptions,
         SearchOptions,
@@ -270,13 +272,15 @@ class Catalogue:
         figure: str,
         spec: SpecLike | None = None,
         *,
-        network: NetworkLike | None = None,
+        network: NetworkLike | Sequence[NetworkLike] | TimeCourse | None = None,
         path: str | os.PathLike[str] | None = None,
-        **options: Unpack[RankOptions],
+        **options: Unpack[PlotOptions],
     ) -> Figure:
-        """The figure `ranking`, `heatmap`, `time` or `discovery`; `path` saves it too.
+        """The figure `ranking`, `heatmap`, `time`, `course`, `scale` or `discovery`.
 
-        `heatmap` and `time` show `network`, by default the best one within N, M and K.
+        `heatmap`, `time` and `course` show `network`, by default the best one within N, M and K.
+        `course` also takes a result of `transient` or `simulate` for it, and `scale` a list of
+        networks. `path` saves the figure too.
         """
         file = None if path is None else Path(path)
         return report.plot.plot(self._context, figure, spec, network, file, options)

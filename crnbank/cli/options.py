@@ -138,6 +138,21 @@ GROWTH = [
     _option("walks", int, "Walks side by side (default: 16).", None),
     _option("leaders", int, "Networks worth keeping for each size (default: 10).", None),
 ]
+_COURSE = "For course"
+FIGURE = [
+    _option("case", list[str], "Parameters, as a=520,b=480.", "For course and scale"),
+    _option("runs", int, "Gillespie runs of each case.", "For course and scale"),
+    _option("seed", int, "Default: 0.", "For course and scale"),
+    _option("molecules", int, "The largest number (default: 10,000).", "For scale"),
+    _option("initial", str, "Counts, as A=3,B=2.", _COURSE),
+    _option("until", float, "The last time (default: until counts settle).", _COURSE),
+    _option("points", int, "How many times (default: 401).", _COURSE),
+    _option("method", str, "cme, ssa, lna or ode (default: by size).", _COURSE),
+    _option("trajectories", int, "Draw this many single runs, not a band.", _COURSE),
+    _option("predicate", str, 'Add the probability of, say, "B = 0".', _COURSE),
+    _option("volume", float, "Divide each rate of order k by volume^(k-1).", _COURSE),
+    _option("cap", int, "A run that passes this count is lost.", _COURSE),
+]
 WORKERS = [
     _option(
         "jobs", int, "Worker processes (default: one for each core).", "Workers", "--jobs", "-j"

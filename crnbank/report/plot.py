@@ -1,29 +1,35 @@
 """`plot`: the figures by name."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from matplotlib.figure import Figure
 
 from crnbank.formats.saving import write_file
 from crnbank.model.errors import InputError, suggestion
+from crnbank.model.results.course import TimeCourse
 from crnbank.report.figures import canvas
+from crnbank.report.figures.course import course_figure
 from crnbank.report.figures.discovery import discovery, discovery_figure
+from crnbank.report.figures.drawn_course import DrawnCourse, drawn_course
 from crnbank.report.figures.drawn_network import drawn_network
 from crnbank.report.figures.heatmap import response_figure
 from crnbank.report.figures.ranking import ranking_figure, standings
 from crnbank.report.figures.response import response
+from crnbank.report.figures.scale import scale, scale_figure
 from crnbank.report.figures.time import time_figure, times
 from crnbank.workflow.context import Context, NetworkLike, SpecLike
 from crnbank.workflow.options import Given
 
-FIGURES = ("ranking", "heatmap", "time", "discovery")
+FIGURES = ("ranking", "heatmap", "time", "course", "scale", "discovery")
 
 
 def plot(
     context: Context,
     name: str,
     spec: SpecLike | None,
-    network: NetworkLike | None,
+    network: NetworkLike | Sequence[NetworkLike] | TimeCourse | None,
     path: Path | None,
     options: Given,
 ) -> Figure:
@@ -31,8 +37,19 @@ def plot(
         raise InputError(f"unknown figure {name!r}{suggestion(name, FIGURES)}")
     format = None if path is None else canvas.format_of(path)
     with canvas.styled():
-        if name in ("heatmap", "time"):
-            figure = _of_a_network(context, name, spec, network, options)
+        if isinstance(network, TimeCourse):
+            if name != "course":
+                raise InputError(f"a time course makes the figure 'course', not {name!r}")
+            figure = course_figure(DrawnCourse(network, "Time course", []))
+        elif name == "scale":
+            several = (
+                network if isinstance(network, list | tuple) else [network] * (network is not None)
+            )
+            figure = scale_figure(scale(context, spec, cast("list[NetworkLike]", several), options))
+        elif name in ("heatmap", "time", "course"):
+            figure = _of_a_network(
+                context, name, spec, cast("NetworkLike | None", network), options
+            )
         elif network is not None:
             raise InputError(f"the {name} figure shows a whole search, so it takes no network")
         elif name == "ranking":
@@ -51,6 +68,8 @@ def _of_a_network(
     network: NetworkLike | None,
     options: Given,
 ) -> Figure:
+    if name == "course":
+        return course_figure(drawn_course(context, spec, network, options))
     drawn = drawn_network(context, spec, network, options)
     title = drawn.spec.name + (f": network {drawn.network_id}" if drawn.network_id else "")
     reactions = canvas.network_line(drawn.network)

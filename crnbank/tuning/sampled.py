@@ -36,6 +36,8 @@ _SCHEDULES = {
 _FIRINGS_PER_MOLECULE = 8
 _MOLECULES = (1000, 10_000)
 _FEWEST_RUNS = 8
+# A smaller gain is the solver's rounding, and no reason to change the rates.
+_NOISE = 1e-8
 
 
 def best_rates(
@@ -65,7 +67,7 @@ class _Contest:
         self._run_length = Effort.modest(cases, measures[0].cases.limits).run_length
         molecules = max(case.path.molecules for case in cases)
         self._usual = _FIRINGS_PER_MOLECULE * min(max(molecules, _MOLECULES[0]), _MOLECULES[1])
-        self._budget = 12 * (1 + schedule.generations) * schedule.last_runs * self._usual
+        self._budget = 6 * (1 + schedule.generations) * schedule.last_runs * self._usual
 
     def rates(self, point: Floats) -> Rates:
         """Four digits, so that the printed rates are exactly those that were scored."""
@@ -83,6 +85,7 @@ class _Contest:
         if len(contenders) == 1:
             return contenders[0]
         heights = self._race(contenders, self._schedule.final_runs, "final", 1, math.inf)
+        heights[0] += _NOISE
         return contenders[int(np.argmax(heights))]
 
     def _race(

@@ -46,7 +46,7 @@ def evaluate(
         network = network_of(context, source, spec)
     note_absent_species(context, spec, network)
     scorer, listed = _Scorer(context, choices, network, exact_only), case is None
-    cases, rules = (spec.cases, spec.rules) if case is None else _chosen(context, spec, case)
+    cases, rules = (spec.cases, spec.rules) if case is None else chosen_cases(context, spec, case)
     score = value = scorer.estimate(rules, cases, plain, listed=listed)
     validation = large = Estimate(None, None)
     if scoring.objective == "scalable":
@@ -81,7 +81,7 @@ def evaluate(
     )
 
 
-def _chosen(
+def chosen_cases(
     context: Context, spec: Spec, case: Counts | Sequence[Counts]
 ) -> tuple[tuple[Case, ...], Rules]:
     """Cases that are asked for count alike, whatever their weight in the spec."""

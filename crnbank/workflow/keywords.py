@@ -1,5 +1,6 @@
 """The keyword arguments of `Catalogue`'s methods, for type checkers and editors."""
 
+from collections.abc import Sequence
 from typing import Literal, TypedDict
 
 from crnbank.model.results.simulation import SimulationMethod
@@ -87,6 +88,23 @@ class SimulateOptions(StartOptions, WorkerOptions, total=False):
     seed: int | None
     volume: float | None
     trajectories: int | None
+
+
+class PlotOptions(RankOptions, StartOptions, total=False):
+    """Beyond those of a ranking, `course` takes all but `molecules`, and `scale` the last four."""
+
+    initial: Counts | None
+    until: float | None
+    points: int | None
+    predicate: str | None
+    cap: int | None
+    method: SimulationMethod | Literal["cme"] | None
+    volume: float | None
+    trajectories: int | None
+    case: Counts | Sequence[Counts] | None
+    runs: int | None
+    seed: int | None
+    molecules: int | None
 
 
 class TimeOptions(StartOptions, total=False):

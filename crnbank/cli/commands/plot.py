@@ -8,25 +8,31 @@ import typer
 from crnbank.cli import options as o
 
 
-@o.shared(o.BOUNDS, o.JSON, o.SCORING_BESIDE_OUT, o.LIMITS)
+@o.shared(o.BOUNDS, o.JSON, o.FIGURE, o.UNITS, o.SCORING_BESIDE_OUT, o.LIMITS)
 def plot(
     call: o.Call,
     figure: Annotated[
-        str, typer.Argument(metavar="FIGURE", help="ranking, heatmap, time or discovery.")
+        str,
+        typer.Argument(
+            metavar="FIGURE", help="ranking, heatmap, time, course, scale or discovery."
+        ),
     ],
     spec: o.StoredSpec = None,
     network: Annotated[
-        str | None,
-        typer.Option(help="For heatmap and time: a text, a file or an id (default: the best)."),
+        list[str] | None,
+        typer.Option(help="A text, a file or an id (default: the best). scale takes several."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(*o.OUT, help="A .png, .svg or .pdf file (default: FIGURE.png).")
     ] = None,
 ) -> None:
-    """Draw a figure: the ranking, a heat map, the expected time, or the networks found.
+    """Draw a figure: of the ranking, of one network, or of networks at scale.
 
     Example: crnbank plot heatmap majority --M 3 -o heatmap.pdf
     """
     path = out or Path(f"{figure}.png")
-    call.bank.plot(figure, spec, network=network, path=path, **call.options)
+    if network and len(network) > 1 and figure != "scale":
+        raise typer.BadParameter("only the scale figure takes several networks")
+    drawn = network[0] if network and len(network) == 1 else network or None
+    call.bank.plot(figure, spec, network=drawn, path=path, **call.options)
     call.show_path(path)

@@ -17,6 +17,8 @@ from crnbank.workflow.stored import SpecResults
 
 SHORT = SampledStage("short")
 
+_MOST_GAIN = 0.15  # that a long run is expected to add to a short run's value
+
 
 @dataclass(frozen=True)
 class Contenders:
@@ -89,9 +91,9 @@ class Contenders:
                 yield key, (score + 1) / 2
 
     def _next_wave(self, size: Size, done: dict[int, float | None]) -> list[int]:
-        """Networks go in waves that double, best score first, while they could join the leaders."""
+        """Networks go in waves that double, best score first, while they could get near the top."""
         ties = (list(tie) for _, tie in groupby(self._hopes(size), itemgetter(1)))
-        leaders = width = self.settings.leaders
+        width, leaders = self.settings.leaders, math.ceil(self.settings.leaders / 3)
         values: list[float] = []
         while True:
             bar = values[leaders - 1] if len(values) >= leaders else -math.inf
@@ -106,16 +108,18 @@ class Contenders:
         done, sign = self._outcomes(SHORT), self.results.scores.scoring.sign
         ids = self.results.entries.added() if self.settings.task == "tune" else []
         for size in self.complete_sizes:
-            hopes = (
-                dict(self._hopes(size))
-                if self.is_scalable
-                else dict.fromkeys(self._oversized(size), math.inf)
-            )
-            values = {key: sign * value for key in hopes if (value := done.get(key)) is not None}
+            hopes = dict(self._hopes(size)) if self.is_scalable else {}
+            entered = hopes if self.is_scalable else self._oversized(size)
+            values = {key: sign * value for key in entered if (value := done.get(key)) is not None}
             best = sorted(set(values.values()), reverse=True)[: self.settings.leaders]
             ids += [
                 key
                 for key, value in values.items()
-                if value >= best[-1] and (value == best[0] or hopes[key] > best[0])
+                if value >= best[-1]
+                and (not self.is_scalable or _may_pass(value, hopes[key], best[0]))
             ]
         return ids
+
+
+def _may_pass(value: float, hope: float, best: float) -> bool:
+    return value == best or min(hope, value + _MOST_GAIN) > best

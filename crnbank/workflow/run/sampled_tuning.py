@@ -15,7 +15,7 @@ from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.stored import SpecResults
 
 _PASSED_OVER = (
-    "not sampled, as its score is too low to put it among the leaders; "
+    "not sampled, as its score is too low to bring it near the top; "
     "`crnbank tune ID --objective scalable` measures it"
 )
 

@@ -1,0 +1,117 @@
+"""The probability of being right against the number of molecules, exact and then sampled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from textwrap import shorten
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from crnbank.model.effort import QUICK_STATES, Effort
+from crnbank.model.errors import InputError
+from crnbank.model.scoring import Scoring
+from crnbank.report.figures import canvas
+from crnbank.report.figures.drawn_network import DrawnNetwork, drawn_network
+from crnbank.report.figures.ladder import ladder
+from crnbank.workflow.context import Context, Counts, NetworkLike, SpecLike
+from crnbank.workflow.evaluate import chosen_cases
+from crnbank.workflow.folding import Folding
+from crnbank.workflow.options import Given, Sampling, Selection, whole
+from crnbank.workflow.sampling import estimated
+from crnbank.workflow.stored import opened
+
+_LEADERS = 4
+_FIRINGS = 2 * 10**7
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Choices(Selection, Sampling):
+    case: Counts | Sequence[Counts] | None = None
+    molecules: int | None = whole(2)
+
+
+class Curve(NamedTuple):
+    """For each number of molecules, the probability and its error, which is 0 if it is exact."""
+
+    name: str
+    line: str
+    points: dict[int, tuple[float, float]]
+
+
+class Scale(NamedTuple):
+    title: str
+    curves: list[Curve]
+    tuned_up_to: int
+    notes: list[str]
+
+
+def scale(
+    context: Context, source: SpecLike | None, networks: Sequence[NetworkLike], options: Given
+) -> Scale:
+    """By default for the leaders, without their mirror images and padded versions."""
+    choices = _Choices.of(options)
+    # The default sample is too small to be worth starting workers for.
+    choices = choices if choices.runs else replace(choices, jobs=1)
+    drawn = _drawn(context, source, networks, choices)
+    spec, scoring, limits = drawn[0].spec, Scoring(horizon=drawn[0].horizon), context.limits
+    models = () if choices.case is None else chosen_cases(context, spec, choices.case)[0]
+    rungs, note = ladder(spec, models, choices.molecules, limits)
+    largest = max(case.path.molecules for case in spec.cases)
+    result = Scale(f"{spec.name} at time {scoring.horizon:g}", [], largest, [note])
+    for number, one in enumerate(drawn):
+        name = f"network {one.network_id}" if one.network_id else f"given {number + 1}"
+        result.curves.append(curve := Curve(name, canvas.network_line(one.network), {}))
+        for rung in rungs:
+            effort = Effort.modest(rung.cases, limits)._replace(firings=_FIRINGS)
+            effort = Effort.asked(rung.cases, limits, choices.runs) if choices.runs else effort
+            value, error, _, reason, *_ = estimated(
+                context, choices, rung.rules, rung.cases, scoring, one.network, effort, QUICK_STATES
+            )
+            if value is None or error is None:
+                result.notes.append(f"The curve of {name} ends at {rung.molecules:,}: {reason}.")
+                break
+            curve.points[rung.molecules] = (value, error)
+    if not any(curve.points for curve in result.curves):
+        raise InputError(f"there is nothing to draw. {' '.join(result.notes)}")
+    return result
+
+
+def _drawn(
+    context: Context, source: SpecLike | None, networks: Sequence[NetworkLike], choices: _Choices
+) -> list[DrawnNetwork]:
+    if not networks:
+        with opened(context, source, choices) as results:
+            rows = Folding(results, results.ranking(choices)).top(_LEADERS, "score")
+        networks = [row.network_id for row in rows if row.rates is not None]
+    if len(networks) > len(canvas.COLOURS):
+        raise InputError(f"the scale figure has room for {len(canvas.COLOURS)} networks")
+    selection = {"N": choices.N, "M": choices.M, "K": choices.K} | choices.scoring_choices
+    first = drawn_network(context, source, networks[0] if networks else None, selection)
+    return [first, *(drawn_network(context, first.spec, one, selection) for one in networks[1:])]
+
+
+def scale_figure(scale: Scale) -> Figure:
+    marks = "Filled marks are exact, open ones sampled with 99 % intervals."
+    lines = [f"{marks} Shaded: the spec's own sizes.", *scale.notes]
+    figure = canvas.picture(3.0 + 0.2 * len(scale.curves), scale.title, lines)
+    axes, keys, labels = figure.subplots(), [], []
+    for index, curve in enumerate(scale.curves):
+        marker = canvas.MARKERS[index % len(canvas.MARKERS)]
+        stroke: dict[str, Any] = {"color": canvas.COLOURS[index], "marker": marker}
+        axes.plot(list(curve.points), [value for value, _ in curve.points.values()], **stroke)
+        for molecules, (value, error) in curve.points.items():
+            if error:
+                reach = [[min(error, value)], [min(error, 1 - value)]]
+                axes.errorbar(molecules, value, reach, mfc="white", elinewidth=0.9, **stroke)
+        keys.append(Line2D([], [], **stroke))
+        labels.append(shorten(f"{curve.name}:  {curve.line}", 130))
+    axes.set(xscale="log", xlabel="molecules", ylabel="probability of being right")
+    left, right = axes.get_xlim()
+    axes.axvspan(left, max(left, scale.tuned_up_to), color=canvas.SHADE, lw=0, zorder=0)
+    low = min(axes.get_ylim()[0], 0.9)
+    axes.set(xlim=(left, right), ylim=(low, 1 + 0.03 * (1 - low)))
+    canvas.label_plainly(axes.xaxis)
+    axes.grid(axis="y")
+    figure.legend(keys, labels, loc="outside lower center", fontsize=7)
+    return figure
