@@ -20,15 +20,16 @@ Why that proves the claim. The invariant holds at the start and after every firi
 state that a run reaches, and it implies `always`. Mass never rises and bounds every count, so a
 run has finitely many states. At any positive rates it therefore enters, with probability 1, a
 set of states that it never leaves and that all reach each other. Take the lowest state of that
-set: the least rank, among those with the most waypoints met. No descent starts there, so that
-state is settled. Settled states lead only to settled ones, and they are right.
+set: the least rank, among those with the most waypoints met. It is settled, or a descent starts
+there, which cannot end lower and so ends settled. Settled states lead only to settled ones, so
+the whole set is settled, and right.
 
 Variables: p_ are parameters, x_ counts, i_ initial counts, and n_r how often reaction r has
 fired. What stands above "The argument" says what is proved; the queries check all the rest."""
 
 
 class Descent(NamedTuple):
-    """Where `condition` holds, these reactions can fire in turn and end in a lower state."""
+    """Where `condition` holds, these reactions can fire in turn and end lower or settled."""
 
     condition: Term
     reactions: tuple[int, ...]
@@ -118,7 +119,7 @@ def queries(statement: Statement, argument: Argument) -> Iterator[Query]:
     )
     yield Query("right", "Settled states are right.", all_of([settled, negated(right)]))
     for condition, reactions in argument.descents:
-        lower = f"(< {rank} rank_before)"
+        lower = f"(or (< {rank} rank_before) {settled})"
         before = f"(rank_before {rank})"
         if statement.has_through:
             lower, before = f"(or (> met met_before) {lower})", f"{before} (met_before met)"
@@ -127,7 +128,7 @@ def queries(statement: Statement, argument: Argument) -> Iterator[Query]:
         names = ", ".join(str(reaction + 1) for reaction in reactions)
         yield Query(
             "descent",
-            f"A descent: under this condition, firing {names} is possible and ends lower.",
+            f"A descent: here {names} can fire in turn, and that ends lower or settled.",
             _lines("and", [invariant, condition, f"(not (let ({before}) {lower}))"]),
         )
 

@@ -10,9 +10,10 @@ from crnbank.model.predicates.initial import satisfying_states
 from crnbank.model.results.witness import Run
 from crnbank.model.spec import Case
 from crnbank.proofs.budget import INPUTS_A_SECOND, Budget
+from crnbank.proofs.graph import Graph
 from crnbank.proofs.inputs import Inputs, Point
 from crnbank.proofs.replay import replayed
-from crnbank.proofs.runs import Graph, Runs, State, System, scheduled
+from crnbank.proofs.runs import Runs, State, System, scheduled
 
 MOST_FIRINGS = 300_000
 """The longest run that is tried, and so shown."""
@@ -38,12 +39,14 @@ class Example:
     runs: Runs
     reached: set[State] = field(default_factory=set)
     settled: set[State] = field(default_factory=set)
+    recurrent: set[State] = field(default_factory=set)
     is_whole: bool = False
 
     def add(self, graph: Graph) -> None:
         self.reached.update(graph.states)
         if graph.is_whole:
             self.settled |= graph.settled
+            self.recurrent |= graph.recurrent
 
 
 @dataclass

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from crnbank.proofs.certificate import Argument, Duty, Query, queries, script
 from crnbank.proofs.cubes import Cubes, Features, Stuck
 from crnbank.proofs.examples import MOST_FIRINGS, Example, Explorer
+from crnbank.proofs.graph import Graph
 from crnbank.proofs.inputs import Inputs, Point
 from crnbank.proofs.ranks import Ranks, mass_for, rank_for
-from crnbank.proofs.runs import Graph, State
+from crnbank.proofs.runs import State
 from crnbank.proofs.solver import Solver
 from crnbank.proofs.statement import Statement
 from crnbank.proofs.traps import impossibility
@@ -24,7 +25,7 @@ _MOST_UNTRIED = 40
 
 
 class _Style(NamedTuple):
-    """A `tight` invariant aims at the reachable states; the other at those that cannot go wrong."""
+    """A `tight` argument keeps only the states that it must; the other all that do no harm."""
 
     tight: bool
     rich: bool
@@ -106,6 +107,9 @@ class _Learner:
         self._mass = mass_for(solver, width, system.changes) or self._mass_for_live()
         falling = rank_for(solver, width, ([system.changes[one]] for one in sorted(self._live)))
         self._ranks = Ranks(statement, solver, truths, falling or (0,) * width)
+        # If every run stops, only its last state need count as settled.
+        moving = sorted(self._live) if falling and system.rules.ending == "stable" else []
+        self._moving = [statement.enabled(str(reaction + 1)) for reaction in moving]
         self._impossible: list[Term] = []
         self._untried: list[str] = []
         self._duties = deque(_MENDED)
@@ -115,7 +119,7 @@ class _Learner:
         for _ in range(rounds):
             argument = Argument(
                 [*self._impossible, *self._unreachable.terms],
-                self._unsettled.terms,
+                [*self._moving, *self._unsettled.terms],
                 self._mass,
                 self._ranks.term,
                 self._ranks.descents,
@@ -213,13 +217,16 @@ class _Learner:
         state, may_keep = ahead.states[0], is_reached or not self._tight
         if duty == "step":
             return (is_reached or ahead.is_whole) and self._unreachable.allow(point, ahead.states)
-        if state in ahead.settled and may_keep and self._unsettled.allow(point, ahead.states):
+        endings = self._endings(ahead) if ahead.is_whole else set()
+        if state in endings and may_keep and self._unsettled.allow(point, endings):
             return True
         if duty == "stays":
             self._unsettled.exclude(point, state)
             return True
         needed = is_reached or self._unreachable.allows(point, state)
-        return self._ranks.adapt(point, ahead, needed=needed)
+        if needed:
+            self._unsettled.allow(point, endings)
+        return self._ranks.adapt(point, ahead, endings, needed=needed)
 
     def _exclude(self, flaw: _Flaw, example: Example) -> None:
         if not example.is_whole and sum(flaw.firings) > MOST_FIRINGS:
@@ -231,7 +238,10 @@ class _Learner:
     def _learn(self, point: Point, example: Example) -> bool:
         """Whether the example overturned a cube."""
         overturned = self._unreachable.allow(point, example.reached)
-        return self._unsettled.allow(point, example.settled) or overturned
+        return self._unsettled.allow(point, self._endings(example)) or overturned
+
+    def _endings(self, states: Example | Graph) -> set[State]:
+        return states.recurrent if self._tight else states.settled
 
     def _mass_for_live(self) -> tuple[int, ...]:
         changes = (self._statement.system.changes[one] for one in sorted(self._live))

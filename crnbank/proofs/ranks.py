@@ -6,17 +6,18 @@ from operator import mul, sub
 
 from crnbank.proofs.certificate import Descent
 from crnbank.proofs.cubes import Stuck
+from crnbank.proofs.graph import Graph
 from crnbank.proofs.inputs import Point, size_of
-from crnbank.proofs.runs import Graph, State
+from crnbank.proofs.runs import State
 from crnbank.proofs.solver import Solver
-from crnbank.proofs.statement import Statement, at_least
+from crnbank.proofs.statement import Statement, at_least, call
 from crnbank.proofs.terms import linear, negated
-from crnbank.synthesis.symbolic.solver import Term, all_of, any_of, number
+from crnbank.synthesis.symbolic.solver import Term, all_of, any_of
 
 Vector = tuple[int, ...]
 
 _WAYS_ON = 30
-_MOST_OWN_RANKS = 24
+_MOST_APART = 24
 
 
 def mass_for(solver: Solver, width: int, changes: Iterable[Vector]) -> Vector | None:
@@ -53,7 +54,10 @@ class _Region:
 
 
 class Ranks:
-    """Inputs share a rank if the formulas' conditions treat them alike; a few have their own."""
+    """Inputs share a rank if the formulas' conditions treat them alike.
+
+    A few small ones that no rank fits are set apart: their descents go all the way to an ending.
+    """
 
     def __init__(
         self,
@@ -67,9 +71,9 @@ class Ranks:
         self._truths = truths
         self._first = first
         self._shared: dict[tuple[bool, ...], _Region] = {}
-        self._own: dict[Point, _Region] = {}
+        self._apart: set[Point] = set()
         self._sequences: dict[tuple[int, ...], tuple[Term, Vector]] = {}
-        self._to_waypoints: list[Descent] = []
+        self._aimed: list[Descent] = []
         for reaction in range(len(statement.firings)):
             self._remember((reaction,))
 
@@ -83,7 +87,7 @@ class Ranks:
 
     @property
     def descents(self) -> list[Descent]:
-        regions, descents = self._regions(), list(self._to_waypoints)
+        regions, descents = self._regions(), list(self._aimed)
         for sequence, (guard, change) in self._sequences.items():
             where = [condition for condition, rank in regions if _dot(rank, change) < 0]
             if where:
@@ -99,17 +103,21 @@ class Ranks:
             if state[-1] > start[-1] or _dot(rank, state) < height:
                 sequence = tuple(graph.run_to(state)[1])
                 if state[-1] > start[-1]:
-                    self._to_waypoints.append(self._to_waypoint(sequence))
+                    self._aim(sequence, "(> met met_before)")
                 else:
                     self._remember(sequence)
                 return True
         return False
 
-    def adapt(self, point: Point, graph: Graph, *, needed: bool) -> bool:
+    def adapt(self, point: Point, graph: Graph, ends: set[State], *, needed: bool) -> bool:
         """Change the rank so that the graph has a lower state than its start, if that can be."""
         start, region = graph.states[0], self._region(point)
-        endings = [state for state in graph.states[1:] if state in graph.settled][:_WAYS_ON]
-        targets = dict.fromkeys([*endings, *graph.states[1 : _WAYS_ON + 1]])
+        endings = [state for state in graph.states[1:] if state in ends][:_WAYS_ON]
+        if point in self._apart and endings:
+            self._aim(tuple(graph.run_to(endings[0])[1]), call("settled", self._statement.state))
+            return True
+        others = graph.states[1:]
+        targets = dict.fromkeys([*(endings or others[-_WAYS_ON:]), *others[:_WAYS_ON]])
         changes = [_change(start, state) for state in targets]
         if not needed:
             if fits := self._fit(region, [*region.wished, changes]):
@@ -129,16 +137,13 @@ class Ranks:
         return rank is not None
 
     def _set_apart(self, region: _Region) -> None:
-        point = min((point for point, _ in region.needed), key=size_of)
-        if point in self._own or len(self._own) == _MOST_OWN_RANKS:
+        if len(self._apart) == _MOST_APART:
             raise Stuck("no ranking function was found")
-        values = zip(self._statement.parameters, point, strict=True)
-        self._own[point] = _Region(all_of(f"(= {p} {number(at)})" for p, at in values), region.rank)
+        point = min((point for point, _ in region.needed), key=size_of)
+        self._apart.add(point)
         region.needed = [need for need in region.needed if need[0] != point]
 
     def _region(self, point: Point) -> _Region:
-        if point in self._own:
-            return self._own[point]
         if (truths := self._truths(point)) not in self._shared:
             signed = zip(self._statement.conditions, truths, strict=True)
             term = all_of(one if holds else negated(one) for one, holds in signed)
@@ -147,13 +152,7 @@ class Ranks:
 
     def _regions(self) -> list[tuple[Term, Vector]]:
         """Disjoint conditions that cover every input, each with its rank."""
-        apart = [negated(region.term) for region in self._own.values()]
-        regions = [(region.term, region.rank) for region in self._own.values()]
-        regions += (
-            (all_of([region.term, *apart]), region.rank)
-            for region in self._shared.values()
-            if region.rank != self._first
-        )
+        regions = [(one.term, one.rank) for one in self._shared.values() if one.rank != self._first]
         return [*regions, (negated(any_of(term for term, _ in regions)), self._first)]
 
     def _remember(self, sequence: tuple[int, ...]) -> None:
@@ -167,12 +166,14 @@ class Ranks:
             change = tuple(map(sum, zip(change, system.changes[reaction], strict=True)))
         return all_of(at_least(least, self._statement.counts)), change
 
-    def _to_waypoint(self, sequence: tuple[int, ...]) -> Descent:
-        meets = "(> met met_before)"
+    def _aim(self, sequence: tuple[int, ...], target: Term) -> None:
+        """Add a descent for wherever the sequence ends in `target`, whatever the rank."""
         for reaction in reversed(sequence):
-            meets = self._statement.after(str(reaction + 1), meets)
+            target = self._statement.after(str(reaction + 1), target)
+        if self._statement.has_through:
+            target = f"(let ((met_before met)) {target})"
         guard, _ = self._guard_and_change(sequence)
-        return Descent(all_of([guard, f"(let ((met_before met)) {meets})"]), sequence)
+        self._aimed.append(Descent(all_of([guard, target]), sequence))
 
 
 def _weights(width: int) -> list[str]:

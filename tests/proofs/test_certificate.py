@@ -11,6 +11,8 @@ from tests.proofs.claims import FOUR_STATES, MAXIMUM, decided, spec_of, with_tie
 from tests.samples import REFERENCE, builtin
 
 FOUR = "A + A -> Y + Z; A + X -> X + X; X + Y -> A + Z; Z + Z -> A + X"
+# At a = 2 it ends in A + X, half-way between 2A and 2X.
+NO_LINEAR_RANK = "2A -> 2X; A + Y -> A + X; 2X -> A + Y; X + Y -> 2Y"
 AWKWARD = """
 name = "x| (assert false)"
 inputs = ["α"]
@@ -36,6 +38,7 @@ def certificate(name):
             ),
             "A -> B; 2B -> X",
         ),
+        "apart": lambda: (builtin("at-least-three"), NO_LINEAR_RANK),
         "awkward": lambda: (parse_spec(AWKWARD), "α -> met; met -> div + Int"),
     }[name]()
     return decided(spec, network).certificate
@@ -53,7 +56,7 @@ def answers(text):
     return output.split()
 
 
-@pytest.mark.parametrize("name", ["maximum", "ties", "four", "path", "awkward"])
+@pytest.mark.parametrize("name", ["maximum", "ties", "four", "path", "apart", "awkward"])
 def test_cvc5_finds_every_query_unsat(name):
     text = certificate(name)
     explained = re.findall(r"^; .+\n\(push 1\)\n\(assert", text, re.MULTILINE)

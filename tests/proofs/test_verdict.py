@@ -94,6 +94,12 @@ def test_a_failure_too_large_to_replay_is_not_proved():
     assert proof.verdict == "open"
 
 
+def test_a_stable_ending_of_a_network_that_stops():
+    spec = spec_of("X - B = 4 or B >= a - 1", top=STABLE)
+    network = "2A -> A + X + Y; X -> 2B; 2X -> 2B; 2Y -> A + B"
+    assert proof_of(spec, network, seconds=1).verdict == "proved"
+
+
 def test_passing_the_cap_refutes_nothing():
     assert proof_of(spec_of("X = 3a", top="cap = 4"), "A -> 3X").verdict == "proved"
 
