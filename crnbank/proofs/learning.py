@@ -20,7 +20,7 @@ from crnbank.synthesis.symbolic.solver import Term, Unknown, number, total
 _MENDED: tuple[Duty, ...] = ("always", "finite", "progress", "stays", "step", "start")
 _STATES_OF_AN_INPUT = 10_000
 _STATES_AHEAD = (100, 5_000)
-_FIRST_ROUNDS = 100
+_FIRST_ROUNDS = 70
 _MOST_UNTRIED = 40
 
 
@@ -31,7 +31,7 @@ class _Style(NamedTuple):
     rich: bool
 
 
-_STYLES = [_Style(tight, rich) for rich in (False, True) for tight in (False, True)]
+_STYLES = [_Style(False, False), _Style(True, True), _Style(True, False), _Style(False, True)]
 
 
 class _Flaw(NamedTuple):
