@@ -185,8 +185,7 @@ class Catalogue:
         `range`, as in "a=5..,b=1..100", replaces the spec's ranges. Only a proof is written to
         `certificate`, as SMT-LIB.
         """
-        file = None if certificate is None else Path(certificate)
-        return workflow.prove.prove(self._context, spec, network, range, timeout, file)
+        return workflow.prove.prove(self._context, spec, network, range, timeout, certificate)
 
     def transient(
         self,

@@ -1,12 +1,13 @@
 """`prove`: whether a network is right for every input, with a certificate or a wrong run."""
 
+import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from crnbank import workflow
 from crnbank.formats.saving import write_file
-from crnbank.model.errors import CrnbankError
+from crnbank.model.errors import CrnbankError, InputError
 from crnbank.model.results.proof import Proof
 from crnbank.model.spec import Spec
 from crnbank.proofs.budget import Budget
@@ -26,8 +27,10 @@ def prove(
     source: NetworkLike,
     ranges: Ranges | None,
     timeout: float | None,
-    certificate: Path | None,
+    certificate: str | os.PathLike[str] | None,
 ) -> Proof:
+    if not isinstance(certificate, str | os.PathLike | None):
+        raise InputError(f"certificate is the name of a file to write, not {certificate!r:.60}")
     stated, seconds = spans_of(ranges), Workers.of({"timeout": timeout}).timeout
     spec = spec_of(context, spec_source)
     # Which rates an id stands for is of no interest here.
@@ -50,7 +53,7 @@ def prove(
     if text is None:
         context.reporter.note(f"Nothing was written to {certificate}: only a proof is certified.")
         return proof
-    write_file(certificate, text.encode(), context.path)
+    write_file(Path(certificate), text.encode(), context.path)
     return replace(proof, certificate=str(certificate))
 
 

@@ -108,6 +108,11 @@ def test_a_table_gets_no_verdict(bank, notes, tmp_path):
         bank.prove(spec, RIGHT, range="a=1..")
 
 
+def test_a_certificate_needs_a_name(bank):
+    with pytest.raises(InputError, match="name of a file"):
+        bank.prove("exact-maximum", MAXIMUM, certificate=True)
+
+
 def test_what_changes_the_reading_of_a_verdict_is_said(bank, notes):
     assert bank.prove(spec_text("X = a"), "A ->{0} X").verdict == "proved"
     assert any("0 counts as positive" in note for note in notes)
