@@ -111,8 +111,9 @@ class Ensemble(NamedTuple):
         if self.runs == 1:
             note += " One run is a trajectory, and says little about the means."
         else:
-            note += f" The 99 % interval of a mean is at most ±{errors.max(initial=0):.2g}"
-            note += f", and of a probability ±{margins.max():.2g}" * with_probabilities + "."
+            widest = errors.max(initial=0)
+            note += f" By their spread, the 99 % interval of a mean is up to ±{widest:.2g}."
+            note += f" That of a probability is up to ±{margins.max():.2g}." * with_probabilities
         return Simulation(
             times=tuple(self.times.tolist()),
             species=setup.species,

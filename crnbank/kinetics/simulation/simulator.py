@@ -115,7 +115,7 @@ class Paused(NamedTuple):
 
 def blocks_of(runs: int, most: int) -> list[range]:
     """Large enough to fill the kernel's lanes, and many enough to share among workers."""
-    size = max(1, min(most, max(runs // 64, min(256, max(16, runs // 8)))))
+    size = max(1, min(most, max(runs // 64, min(1024, max(16, runs // 8)))))
     return [range(first, min(first + size, runs)) for first in range(0, runs, size)]
 
 
