@@ -28,7 +28,8 @@ _State = tuple[int, ...]
 _LOST: _State = ()
 _Run = list[tuple[_State, int]]
 
-_MOST_STARTS, _MOST_STATES, _MOST_LINKS = 50, 300, 200_000
+_MOST_STARTS, _MOST_STATES, _MOST_LINKS = 50, 300, 50_000
+_LINKS_OF_LOST_RUN = 2
 _stoichiometry = lru_cache(maxsize=4)(stoichiometry)
 
 
@@ -54,14 +55,15 @@ class Lessons:
 
     def _learn(self, case: "_Case", network: list[int], run: _Run, trap: list[_State]) -> None:
         solver, used = self._solver, self._used
-        for state, _ in run:
+        # A run to the cap is long, and few other networks share its states.
+        for state, _ in run if trap else run[:_LINKS_OF_LOST_RUN]:
             self._link(case, state)
-        inside = [used[one] for one in network if any(case.moves(s, one) for s in trap)]
+        spoilers = [used[one] for one in case.spoilers(network, trap)]
         exits = {one for s in trap for one in case.enabled(s) if case.after(s, one) not in trap}
         ways_out = any_of(used[one] for one in sorted(exits))
-        solver.require(ways_out, when=all_of([*(used[one] for _, one in run), *inside]))
-        if inside:
-            solver.require(ways_out, when=all_of([self._flag(case, trap[0]), *inside]))
+        solver.require(ways_out, when=all_of([*(used[one] for _, one in run), *spoilers]))
+        if len(trap) > 1:
+            solver.require(ways_out, when=all_of([self._flag(case, trap[0]), *spoilers]))
 
     def _link(self, case: "_Case", state: _State) -> None:
         """Whatever the network's reactions lead to from a reached state is reached."""
@@ -103,8 +105,12 @@ class _Case:
         found: list[int] = np.flatnonzero((self._needs <= state[:-1]).all(axis=1)).tolist()
         return found
 
-    def moves(self, state: _State, reaction: int) -> bool:
-        return self.after(state, reaction) is not None
+    def spoilers(self, network: list[int], trap: list[_State]) -> list[int]:
+        """Reactions of the network that keep a run from ending right within a trap."""
+        right = list(filter(self.is_right, trap))
+        if self._rules.ending == "stable":
+            return [r for r in network if right and any(self.after(s, r) for s in trap)]
+        return sorted({next(r for r in network if self.after(state, r)) for state in right})
 
     def fault(self, network: list[int]) -> tuple[_Run, list[_State]] | None:
         """A short run to a trap, and the trap's states; a run that is lost has none."""
