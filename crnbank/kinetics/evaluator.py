@@ -4,21 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from crnbank.kinetics.guide import Guide
 from crnbank.kinetics.solver.chain import build_chain, elimination_work
-from crnbank.kinetics.solver.krylov import AccuracyError, propagate
-from crnbank.kinetics.solver.stepping import Scheme, scheme, value_and_gradient
+from crnbank.kinetics.solver.contour import invert
+from crnbank.kinetics.solver.krylov import TOLERANCE, propagate
+from crnbank.kinetics.solver.restriction import restricted
 from crnbank.model.network import Reactions
 from crnbank.model.scoring import Scoring
 from crnbank.states.always_right import failing_in
 from crnbank.states.case_set import CaseSet
 from crnbank.states.components import components_of
 from crnbank.states.goals import CLOCK, FIRST_NODE, LOST, lay_out
-from crnbank.states.graph import OVER_CAP, stoichiometry
+from crnbank.states.graph import OVER_CAP
 from crnbank.states.jit import Floats
 
 Rates = Sequence[float] | Floats
 
-_MOST_STORED = 2**27
+_NUDGE = 1e-3
 
 
 class Evaluator:
@@ -32,8 +34,7 @@ class Evaluator:
         self._layout = layout = lay_out(
             graph, components, case_set.goals, case_set.limits, prune=prune
         )
-        needs, _ = stoichiometry(reactions, graph.species)
-        self._chain = build_chain(graph, needs, components, layout, case_set.limits)
+        self._chain = build_chain(graph, reactions, components, layout, case_set.limits)
         self._values = layout.right.astype(np.float64)
         self._scale = 1.0
         self._lost = np.zeros(len(case_set.cases))
@@ -41,15 +42,12 @@ class Evaluator:
             self._integrate_over_time()
         elif scoring.output is not None:
             self._square_errors(scoring.output)
-        self._offset = float(case_set.weights @ self._lost)
-        self._mass = np.bincount(
-            layout.starts, case_set.start_weights, minlength=len(self._values)
-        ).astype(float)
 
     @property
     def work(self) -> float:
-        """Roughly the multiplications in one call of `guide`."""
-        return elimination_work(self._chain)
+        """Roughly the multiplications in factoring the chain and solving it a few times."""
+        factoring, solving = elimination_work(self._chain)
+        return factoring / 2 + 4 * solving
 
     @property
     def cap_reached(self) -> bool:
@@ -61,8 +59,12 @@ class Evaluator:
 
     def by_case(self, rates: Rates) -> Floats:
         """The objective in each case, to 1e-8 (of the largest squared error, for `mse`)."""
-        values = propagate(self._chain, self._rates(rates), self.scoring.horizon, self._values)
-        shares = values[self._layout.starts] * self.case_set.start_shares
+        problem = (self._chain, self._rates(rates), self.scoring.horizon, self._values)
+        starts = self._layout.starts
+        values = None if len(self._chain.blocks) else invert(*problem, starts, TOLERANCE)
+        if values is None:
+            values = propagate(*problem)[starts]
+        shares = values * self.case_set.start_shares
         means = np.bincount(self.case_set.start_cases, shares) * self._scale + self._lost
         return means.clip(0, None if self.scoring.objective == "mse" else 1)
 
@@ -70,25 +72,23 @@ class Evaluator:
         value = float(np.dot(self.case_set.weights, self.by_case(rates)))
         return value if self.scoring.objective == "mse" else min(value, 1.0)
 
-    def guide(self, rates: Rates, method: Scheme) -> tuple[float, Floats]:
-        """An approximate value, and its exact gradient by the logarithm of each rate."""
-        value, gradient = value_and_gradient(
-            self._chain, self._rates(rates), self.scoring.horizon, self._values, self._mass, method
-        )
-        return value * self._scale + self._offset, gradient * self._scale
+    def guide(self, weights: Floats | None = None) -> Guide:
+        """With `weights` for the starts, it leaves out what only those of weight 0 reach."""
+        case_set, chain, values = self.case_set, self._chain, self._values * self._scale
+        sampled = weights is not None
+        weights = case_set.start_weights if weights is None else weights
+        mass = np.bincount(self._layout.starts, weights, minlength=len(values)).astype(np.float64)
+        if sampled:
+            chain, kept = restricted(chain, self._layout.starts[weights > 0])
+            values, mass = values[kept], mass[kept]
+        offset = float(weights @ self._lost[case_set.start_cases])
+        return Guide(chain, float(self.scoring.horizon), values, mass, offset)
 
     def gradient(self, rates: Rates) -> Floats:
-        """The accurate gradient: steps are doubled until it settles at the accurate value."""
-        exact = self.value(rates)
-        steps = 4
-        _, coarse = self.guide(rates, scheme(steps, 8))
-        while 16 * steps * len(self._values) <= _MOST_STORED:
-            steps *= 2
-            value, fine = self.guide(rates, scheme(steps, 8))
-            if max(abs(value - exact), *np.abs(fine - coarse)) <= 1e-7 * self._scale:
-                return fine
-            coarse = fine
-        raise AccuracyError("the gradient does not reach its accuracy within the memory allowed")
+        """By the logarithm of each rate, from central differences of the accurate value."""
+        nudges = np.exp(_NUDGE * np.eye(len(rates)))
+        rises = [self.value(rates * nudge) - self.value(rates / nudge) for nudge in nudges]
+        return np.divide(np.array(rises, dtype=np.float64), 2 * _NUDGE)
 
     def _rates(self, rates: Rates) -> Floats:
         clock = [1 / self.scoring.horizon] if self.scoring.objective == "average" else []
@@ -98,7 +98,7 @@ class Evaluator:
         """Solve u′ = Qu + right/horizon from u = 0, by one more column that draws on CLOCK."""
         chain = self._chain
         self._chain = chain._replace(
-            targets=np.column_stack([chain.targets, np.full_like(chain.targets[:, 0], CLOCK)]),
+            targets=np.column_stack([chain.targets, np.full(len(chain.ways), CLOCK, np.uint32)]),
             ways=np.column_stack([chain.ways, self._values]),
         )
         self._values = (np.arange(len(self._values)) == CLOCK).astype(np.float64)

@@ -58,14 +58,16 @@ def termination(
     chain, states, start_nodes = whole_chain(graph, components, reactions, limits)
     factors = factor(chain, rates, 0.0)
     # Absorbing nodes have no pivot. Any other without one has lost it to underflow or overflow.
+    factors.inverse[:FIRST_NODE] = factors.inverse[FIRST_NODE:][closed[states]] = 0
     absorbing = np.count_nonzero(factors.inverse == 0)
-    if absorbing != FIRST_NODE + closed[states].sum() or factors.inverse.max() > _LONGEST:
+    longest = np.max([part.max(initial=0) for part in (factors.inverse, factors.upper)])
+    if absorbing != FIRST_NODE + closed[states].sum() or not longest <= _LONGEST:
         raise AccuracyError(_OUT_OF_RANGE)
 
     def integral(reward: Floats) -> Floats:
         """From each start, the expected integral over time of a reward on each node."""
-        totals = np.empty(len(chain.targets))
-        solve(chain, factors, 1.0, np.concatenate([np.zeros(FIRST_NODE), reward]), totals)
+        totals, rewards = np.empty(len(chain.targets)), np.append(np.zeros(FIRST_NODE), reward)
+        solve(chain, factors, 1.0, rewards, totals, 0, len(totals))
         return totals[start_nodes]
 
     def chance_of(firings: Flags) -> Floats:

@@ -3,4 +3,4 @@
 __version__ = "0.1.0"
 
 # Raise this whenever a change to kinetics or tuning can change a number.
-SOLVER_VERSION = 1
+SOLVER_VERSION = 2

@@ -1,7 +1,7 @@
 """A list of cases, prepared once for scoring any number of networks."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,13 @@ from crnbank.model.predicates.normal_form import species_in
 from crnbank.model.problem import Rules
 from crnbank.model.spec import Case
 from crnbank.states.goals import Goals
-from crnbank.states.graph import StateGraph, explore
+from crnbank.states.graph import Origin, StateGraph
+from crnbank.states.jit import Floats
 from crnbank.states.program import Program, require_64_bits
+
+# The totals in each sample, as quantiles of the weight; and the fewest cases that make one.
+_SAMPLES = ((0.125, 0.375, 0.625, 0.875), (0.25, 0.65), (0.15, 0.4), (0.08, 0.25))
+_LEAST_SAMPLE = 6
 
 
 class CaseSet:
@@ -61,42 +66,29 @@ class CaseSet:
         )
         program = Program(self._watched)
         entries = np.array([program.add(path.final) for path in self.goal_paths], dtype=np.int64)
-        self.goals = Goals(
+        self.goals = Goals.of(
             program.code(),
             entries,
             np.array([len(path.through) for path in self.goal_paths], dtype=np.int64),
             np.cumsum([0, *(sizes[group].sum() for group in goals)], dtype=np.int64),
+            len(self._watched),
         )
         self._safe_count = 0
+        self._origins: dict[tuple[str, ...], list[Origin]] = {}
 
     def graph(self, reactions: Reactions) -> StateGraph:
         """Waste that nothing reads is not tracked, which merges states."""
         read = {name for reaction in reactions for name in reaction.reactants}
         if self.rules.cap is not None:
-            read |= species_of(reactions)
+            read |= species_of(reactions).union(self.rules.species)
         species = (*self._watched, *sorted(read.difference(self._watched)))
-        parts, size = [], 0
-        for path, starts in self._graphs:
-            parts.append(
-                explore(
-                    reactions,
-                    species,
-                    starts,
-                    self.limits,
-                    cap=self.rules.cap,
-                    always=path.always,
-                    through=path.through,
-                )
-            )
-            for indices in (parts[-1].successors, parts[-1].starts) if size else ():
-                indices[indices >= 0] += size
-            size += len(parts[-1].states)
-            self.limits.check("max_states", size, "the state space")
-        graph = StateGraph(
-            species,
-            np.concatenate([part.states for part in parts]),
-            np.concatenate([part.successors for part in parts]),
-            np.concatenate([part.starts for part in parts]),
+        if species not in self._origins:
+            self._origins[species] = [
+                Origin(species, starts, self.rules.cap, path.always, path.through)
+                for path, starts in self._graphs
+            ]
+        graph = self._joined(
+            origin.explore(reactions, self.limits) for origin in self._origins[species]
         )
         if (largest := int(graph.states.max(initial=0))) > self._safe_count:
             for path in self.goal_paths:
@@ -105,11 +97,39 @@ class CaseSet:
         return graph
 
     @cached_property
-    def smaller(self) -> "CaseSet | None":
-        """The smaller half of the cases: a cheap stand-in for guiding an optimiser."""
-        weighted = (case for case in self.cases if case.weight > 0)
-        cases = sorted(weighted, key=lambda case: (case.path.molecules, case.path.key))
-        half = [
-            case for case in cases if case.path.molecules <= cases[len(cases) // 2].path.molecules
-        ]
-        return CaseSet(self.rules, half, self.limits) if 8 <= len(half) < len(cases) else None
+    def samples(self) -> list[Floats]:
+        """Weights for the starts that make ever cheaper stand-ins for all cases.
+
+        Cases with equally many molecules share their states, so a sample has all the cases of a
+        few totals. Each total takes over the weight of those nearest to it.
+        """
+        totals = np.array([case.path.molecules for case in self.cases], dtype=np.float64)
+        order = np.argsort(totals, kind="stable")
+        below = self.weights[order].cumsum()
+        samples, kept_before = [], self.weights > 0
+        for quantiles in _SAMPLES:
+            chosen = np.unique(totals[order[below.searchsorted(quantiles)]])
+            nearest = np.abs(totals[:, None] - chosen).argmin(axis=1)
+            own = self.weights * (totals == chosen[nearest])
+            if np.count_nonzero(own) >= _LEAST_SAMPLE and ((own > 0) != kept_before).any():
+                gains = np.bincount(nearest, self.weights) / np.bincount(nearest, own)
+                samples.append(self.start_shares * (own * gains[nearest])[self.start_cases])
+                kept_before = own > 0
+        return samples
+
+    def _joined(self, graphs: Iterable[StateGraph]) -> StateGraph:
+        parts, size = [], 0
+        for part in graphs:
+            for indices in (part.successors, part.starts) if size else ():
+                indices[indices >= 0] += size
+            parts.append(part)
+            size += len(part.states)
+            self.limits.check("max_states", size, "the state space")
+        if len(parts) == 1:
+            return parts[0]
+        return StateGraph(
+            parts[0].species,
+            np.concatenate([part.states for part in parts]),
+            np.concatenate([part.successors for part in parts]),
+            np.concatenate([part.starts for part in parts]),
+        )

@@ -1,17 +1,18 @@
-"""Strongly connected components of a state graph, in an order that is cheap to eliminate."""
+"""Strongly connected components of a state graph."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from crnbank.states.graph import StateGraph
-from crnbank.states.jit import Indices, Ints, inner, jit
-
-_LEAF = 6
+from crnbank.states.jit import Indices, jit, short_loops
 
 
 class Components(NamedTuple):
-    """Component c is members[bounds[c]:bounds[c + 1]]. Edges lead to the same or a lower one."""
+    """Component c is members[bounds[c]:bounds[c + 1]]. Edges lead to the same or a lower one.
+
+    Those that a start reaches come before those that only starts with more molecules reach.
+    """
 
     of_state: Indices
     members: Indices
@@ -19,112 +20,48 @@ class Components(NamedTuple):
 
 
 def components_of(graph: StateGraph) -> Components:
-    components = Components(*_tarjan(graph.successors))
-    _dissect(graph.states, graph.successors, components.members, components.bounds)
-    return components
+    starts = graph.starts[graph.starts >= 0]
+    roots = starts[graph.states[starts].sum(axis=1).argsort(kind="stable")]
+    return Components(*_tarjan(graph.successors, roots))
 
 
 @jit
-def _tarjan(successors: Indices) -> tuple[Indices, Indices, Indices]:
+def _tarjan(successors: Indices, roots: Indices) -> tuple[Indices, Indices, Indices]:
+    short_loops()
     size, reactions = successors.shape
-    of_state, members, bounds, visit, low, tried, path, unplaced = np.zeros((8, size + 1), np.int32)
-    visits = placed = found = waiting = 0
-    for root in range(size):
-        depth = 0 if visit[root] == 0 else -1
-        path[0] = root
+    of_state, members, bounds, visit, low, tried, path, unplaced = np.empty((8, size + 3), np.int32)
+    # A state that is placed lowers nobody. Nor does a negative target, which counts from the end.
+    placed_mark = size + 1
+    for state in range(size + 3):
+        low[state] = 0 if state < size else placed_mark
+    visits = placed = found = waiting = bounds[0] = 0
+    for turn in range(len(roots) + size):
+        state = roots[turn] if turn < len(roots) else turn - len(roots)
+        depth = 0 if low[state] == 0 else -1
         while depth >= 0:
-            state = path[depth]
-            if visit[state] == 0:
+            if low[state] == 0:
                 visits += 1
-                visit[state] = low[state] = visits
-                unplaced[waiting] = state
+                visit[depth] = low[state] = visits
+                path[depth] = unplaced[waiting] = state
+                tried[depth] = 0
                 waiting += 1
-            if tried[state] < reactions:
-                target = successors[state, tried[state]]
-                if target >= 0 and visit[target] == 0:
-                    depth += 1
-                    path[depth] = target
-                    continue
-                if target >= 0:
-                    low[state] = min(low[state], low[target])
-                tried[state] += 1
+            reaction, least = tried[depth], low[state]
+            while reaction < reactions and low[successors[state, reaction]] > 0:
+                least = min(least, low[successors[state, reaction]])
+                reaction += 1
+            tried[depth], low[state] = reaction, least
+            if reaction < reactions:
+                state = successors[state, reaction]
+                depth += 1
                 continue
-            depth -= 1
-            if low[state] == visit[state]:
-                while low[state] <= size:
+            if least == visit[depth]:
+                while low[state] != placed_mark:
                     waiting -= 1
                     member = members[placed] = unplaced[waiting]
-                    of_state[member] = found
-                    low[member] = size + 1
+                    of_state[member], low[member] = found, placed_mark
                     placed += 1
                 found += 1
                 bounds[found] = placed
+            depth -= 1
+            state = path[depth]
     return of_state[:size], members[:size], bounds[: found + 1]
-
-
-@jit
-def _dissect(states: Ints, successors: Indices, members: Indices, bounds: Indices) -> None:
-    """Nested dissection: cut each component at a count, and put the states on the cut last."""
-    position, side, spare = np.empty((3, len(members)), dtype=np.int32)
-    for at in range(len(members)):
-        position[members[at]] = at
-    pieces = np.empty((len(members) // _LEAF + 2, 2), dtype=np.int64)
-    for component in range(len(bounds) - 1):
-        pieces[0, 0], pieces[0, 1] = bounds[component], bounds[component + 1]
-        waiting = 1 if pieces[0, 1] - pieces[0, 0] > _LEAF else 0
-        while waiting:
-            waiting -= 1
-            start, stop = pieces[waiting, 0], pieces[waiting, 1]
-            best, least = -1, np.inf
-            for column in range(states.shape[1] - 1):
-                cost = _cut(states, successors, members, position, start, stop, column, side)
-                if cost < least:
-                    best, least = column, cost
-            if best < 0:
-                continue
-            _cut(states, successors, members, position, start, stop, best, side)
-            filled = start
-            for part in range(3):
-                first = filled
-                for at in range(start, stop):
-                    if side[at] == part:
-                        spare[filled] = members[at]
-                        filled += 1
-                if part < 2 and filled - first > _LEAF:
-                    pieces[waiting, 0], pieces[waiting, 1] = first, filled
-                    waiting += 1
-            for at in range(start, stop):
-                members[at] = spare[at]
-                position[spare[at]] = at
-
-
-@inner
-def _cut(
-    states: Ints,
-    successors: Indices,
-    members: Indices,
-    position: Indices,
-    start: int,
-    stop: int,
-    column: int,
-    side: Indices,
-) -> float:
-    """Mark states as below (0) or above (1) the mean count, or on the cut (2). Returns a cost."""
-    mean = 0.0
-    for at in range(start, stop):
-        mean += states[members[at], column]
-    mean /= stop - start
-    above = 0
-    for at in range(start, stop):
-        side[at] = states[members[at], column] > mean
-        above += side[at]
-    on_cut = 0
-    for at in range(start, stop):
-        for reaction in range(successors.shape[1]):
-            target = successors[members[at], reaction]
-            other = position[target] if target >= 0 else -1
-            if start <= other < stop and side[at] + side[other] == 1:
-                side[at if side[at] == 0 else other] = 2
-                on_cut += 1
-    below = stop - start - above - on_cut
-    return on_cut / (below * above) if below * above else np.inf

@@ -3,11 +3,24 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crnbank.model.limits import Limits
 from crnbank.states.components import Components
-from crnbank.states.graph import DISABLED, StateGraph
-from crnbank.states.jit import Flags, Indices, Ints, Unsigned, inner, jit
+from crnbank.states.graph import DISABLED, OVER_CAP, VIOLATED, StateGraph
+from crnbank.states.jit import (
+    ZERO,
+    Flags,
+    Indices,
+    Ints,
+    Records,
+    Unsigned,
+    bit_count,
+    inline,
+    inner,
+    jit,
+    short_loops,
+)
 from crnbank.states.program import holds
 
 # The first nodes of every layout are absorbing and stand for no one state.
@@ -23,23 +36,39 @@ FIRST_NODE = 3
 FAILS = 1
 LOOPS = 2
 
+_GOALS_AT_ONCE = 62
+_ALL = -1
+# Flags of a state: its fate is known, or runs from it can go on for ever.
+_KNOWN, _ENDLESS = 1, 2
+
 
 class Goals(NamedTuple):
     """Goal g is right where predicate `entries[g]` holds and `waypoints[g]` are met.
 
-    Its runs begin at the graph's starts[bounds[g]:bounds[g + 1]].
+    Its runs begin at the graph's starts[bounds[g]:bounds[g + 1]]. The predicates read the first
+    `watched` counts. Where those are below 2^`bits`, `known` remembers what they gave.
     """
 
     code: Ints
     entries: Ints
     waypoints: Ints
     bounds: Ints
+    watched: int
+    bits: int
+    known: NDArray[np.int8]
+
+    @classmethod
+    def of(cls, code: Ints, entries: Ints, waypoints: Ints, bounds: Ints, watched: int) -> "Goals":
+        bits = max(0, min(16, 19 - len(entries).bit_length())) // max(watched, 1)
+        known = np.zeros((1 << bits * watched, len(entries)), dtype=np.int8)
+        return cls(code, entries, waypoints, bounds, watched, bits, known)
 
 
 class Layout(NamedTuple):
     """For each node: its state, its goal, whether it is right, and where reactions lead.
 
-    For each start: its node, and the risks that runs from it face.
+    For each start: its node, and the risks that runs from it face. Nodes are in the order of
+    their components, with a component's copies one after the other.
     """
 
     states: Indices
@@ -50,6 +79,14 @@ class Layout(NamedTuple):
     risks: Indices
 
 
+# For each state, sets of goals as bits: whose runs reach it, for which it is right, can become
+# right, can be wrong, can fail, and gets a node. Then its flags, first node and component's size.
+_MARKS = np.dtype(
+    [(name, np.int64) for name in ("reached", "right", "hope", "doubt", "fails", "opened", "flags")]
+    + [("node", np.int32), ("copy_size", np.int32)]
+)
+
+
 def lay_out(
     graph: StateGraph, components: Components, goals: Goals, limits: Limits, *, prune: bool
 ) -> Layout:
@@ -58,22 +95,17 @@ def lay_out(
     room = min(4 * len(graph.states) + FIRST_NODE, most)
     while True:
         layout = Layout(
-            states=np.zeros(room, dtype=np.int32),
-            goals=np.zeros(room, dtype=np.int32),
-            right=np.zeros(room, dtype=np.bool_),
-            targets=np.zeros((room, graph.successors.shape[1]), dtype=np.uint32),
-            starts=np.zeros(len(graph.starts), dtype=np.int32),
-            risks=np.zeros(len(graph.starts), dtype=np.int32),
+            states=np.empty(room, dtype=np.int32),
+            goals=np.empty(room, dtype=np.int32),
+            right=np.empty(room, dtype=np.bool_),
+            targets=np.empty((room, graph.successors.shape[1]), dtype=np.uint32),
+            starts=np.empty(len(graph.starts), dtype=np.int32),
+            risks=np.empty(len(graph.starts), dtype=np.int32),
         )
-        layout.right[SURE] = True
         size = _fill(graph.states, graph.successors, graph.starts, components, goals, prune, layout)
         if size >= 0:
-            return layout._replace(
-                states=layout.states[:size],
-                goals=layout.goals[:size],
-                right=layout.right[:size],
-                targets=layout.targets[:size],
-            )
+            states, node_goals, right, targets, *by_start = layout
+            return Layout(states[:size], node_goals[:size], right[:size], targets[:size], *by_start)
         if room == most:
             raise limits.error("max_states", "the state space, counted for each goal,")
         room = min(4 * room, most)
@@ -90,88 +122,139 @@ def _fill(
     layout: Layout,
 ) -> int:
     """Returns the number of nodes, or −1 if out of room."""
-    of_state, members, bounds = components
-    code, entries, waypoints, start_bounds = goals
-    node_states, node_goals, node_right, targets, start_nodes, start_risks = layout
-    node, risks = np.empty((2, len(states)), dtype=np.int32)
-    right = np.empty(len(states), dtype=np.bool_)
-    seen = np.full(len(bounds), -1, dtype=np.int32)
-    reached = np.empty(len(bounds), dtype=np.int32)
-    size = FIRST_NODE
-    for goal in range(len(entries)):
-        first, last = start_bounds[goal], start_bounds[goal + 1]
-        count = _reach(successors, starts[first:last], components, goal, seen, reached)
-        for index in range(count - 1, -1, -1):
-            component = reached[index]
-            hope = doubt = moves = leaves = False
-            risk = 0
-            for at in range(bounds[component], bounds[component + 1]):
-                state = members[at]
-                met = states[state, states.shape[1] - 1] == waypoints[goal]
-                right[state] = met and holds(code, entries[goal], states[state])
-                hope |= right[state]
-                doubt |= not right[state]
-                for reaction in range(successors.shape[1]):
-                    target = successors[state, reaction]
-                    moves |= target != DISABLED
-                    if target < DISABLED:
-                        doubt = leaves = True
-                        risk |= FAILS
-                    elif target >= 0 and of_state[target] != component:
-                        leaves = True
-                        risk |= risks[target]
-                        hope |= node[target] != LOST
-                        doubt |= node[target] != SURE
-            if not leaves:
-                risk = FAILS * doubt | LOOPS * moves
-            is_open = (hope and doubt) or not prune
-            if is_open and size + bounds[component + 1] - bounds[component] > len(targets):
-                return -1
-            opened = size
-            for at in range(bounds[component], bounds[component + 1]):
-                state = members[at]
-                risks[state] = risk
-                node[state] = size if is_open else SURE if hope else LOST
-                if is_open:
-                    node_states[size], node_goals[size] = state, goal
-                    node_right[size] = right[state]
-                    size += 1
-            for source in range(opened, size):
-                for reaction in range(successors.shape[1]):
-                    target = successors[node_states[source], reaction]
-                    targets[source, reaction] = node[target] if target >= 0 else LOST
-        for start in range(first, last):
-            start_risks[start] = risks[starts[start]] if starts[start] >= 0 else FAILS
-            start_nodes[start] = node[starts[start]] if starts[start] >= 0 else LOST
+    short_loops()
+    for node in range(FIRST_NODE):
+        layout.states[node], layout.goals[node], layout.right[node] = 0, 0, node == SURE
+        for reaction in range(successors.shape[1]):
+            layout.targets[node, reaction] = LOST
+    size = ZERO + FIRST_NODE
+    for first in range(0, len(goals.entries), _GOALS_AT_ONCE):
+        bits = range(min(_GOALS_AT_ONCE, len(goals.entries) - first))
+        # Three more entries answer for the negative successors, which count from the end.
+        marks = np.zeros(len(states) + 3, dtype=_MARKS)
+        for lost in (OVER_CAP, VIOLATED):
+            marks[lost]["doubt"], marks[lost]["fails"], marks[lost]["flags"] = _ALL, _ALL, _KNOWN
+        for bit in bits:
+            for start in range(goals.bounds[first + bit], goals.bounds[first + bit + 1]):
+                marks[starts[start]]["reached"] |= 1 << bit
+        _reach(successors, components, marks)
+        _judge(states, successors, components, goals, first, marks)
+        size = _place(successors, components, first, prune, marks, layout, size)
+        if size < 0:
+            break
+        for bit in bits:
+            for start in range(goals.bounds[first + bit], goals.bounds[first + bit + 1]):
+                state = starts[start]
+                layout.starts[start] = _node(marks, state, 1 << bit)
+                endless = LOOPS if marks[state]["flags"] & _ENDLESS else 0
+                layout.risks[start] = FAILS * (marks[state]["fails"] >> bit & 1) | endless
     return size
 
 
 @inner
-def _reach(
+def _reach(successors: Indices, components: Components, marks: Records) -> None:
+    short_loops()
+    _, members, bounds = components
+    for component in range(len(bounds) - 2, -1, -1):
+        mask = 0
+        for at in range(bounds[component], bounds[component + 1]):
+            mask |= marks[members[at]]["reached"]
+        for at in range(bounds[component], bounds[component + 1] if mask else 0):
+            marks[members[at]]["reached"] = mask
+            for reaction in range(successors.shape[1]):
+                marks[successors[members[at], reaction]]["reached"] |= mask
+
+
+@inner
+def _judge(
+    states: Ints,
     successors: Indices,
-    starts: Indices,
     components: Components,
-    goal: int,
-    seen: Indices,
-    reached: Indices,
+    goals: Goals,
+    first: int,
+    marks: Records,
+) -> None:
+    """Find what can become of each component, from what can become of those that it leads to."""
+    short_loops()
+    _, members, bounds = components
+    for component in range(len(bounds) - 1):
+        begin, end = bounds[component], bounds[component + 1]
+        reached = marks[members[begin]]["reached"]
+        if not reached:
+            continue
+        hope = doubt = fails = flags = 0
+        moves = False
+        for at in range(begin, end):
+            state, right, left = members[at], 0, reached
+            cell = large = 0
+            for column in range(goals.watched):
+                cell = cell << goals.bits | states[state, column]
+                large |= states[state, column] >> goals.bits
+            while left:
+                bit = left & -left
+                goal = first + bit_count(bit - 1)
+                answer = 0 if large else goals.known[cell, goal]
+                if not answer:
+                    answer = 1 + holds(goals.code, goals.entries[goal], states[state])
+                    if not large:
+                        goals.known[cell, goal] = answer
+                met = states[state, states.shape[1] - 1] == goals.waypoints[goal]
+                right |= bit * (met & (answer == 2))
+                left ^= bit
+            marks[state]["right"] = right
+            hope, doubt = hope | right, doubt | ~right
+            for reaction in range(successors.shape[1]):
+                target = successors[state, reaction]
+                hope, doubt = hope | marks[target]["hope"], doubt | marks[target]["doubt"]
+                fails, flags = fails | marks[target]["fails"], flags | marks[target]["flags"]
+                moves |= target != DISABLED
+        if not flags:  # no run leaves
+            fails, flags = doubt, _KNOWN | _ENDLESS * moves
+        for at in range(begin, end):
+            state = members[at]
+            marks[state]["hope"], marks[state]["doubt"] = hope, doubt
+            marks[state]["fails"], marks[state]["flags"] = fails, flags
+
+
+@inner
+def _place(
+    successors: Indices,
+    components: Components,
+    first: int,
+    prune: bool,
+    marks: Records,
+    layout: Layout,
+    size: int,
 ) -> int:
-    """List the components reachable from `starts`, highest first, and return their number."""
-    of_state, members, bounds = components
-    component, waiting, count = -1, 0, 0
-    for start in starts:
-        if start >= 0 and seen[of_state[start]] != goal:
-            seen[of_state[start]] = goal
-            component = max(component, of_state[start])
-            waiting += 1
-    while count < waiting:
-        if seen[component] == goal:
-            reached[count] = component
-            count += 1
-            for at in range(bounds[component], bounds[component + 1]):
+    """Add nodes after the first `size`. Returns their new number, or −1 if out of room."""
+    short_loops()
+    _, members, bounds = components
+    for component in range(len(bounds) - 1):
+        begin, end = bounds[component], bounds[component + 1]
+        own = marks[members[begin]]
+        left = own["reached"] & (own["hope"] & own["doubt"] if prune else _ALL)
+        if size + bit_count(left) * (end - begin) > len(layout.targets):
+            return -1
+        for at in range(begin, end if left else 0):
+            state = members[at]
+            marks[state]["opened"], marks[state]["node"] = left, size + at - begin
+            marks[state]["copy_size"] = end - begin
+        while left:
+            bit = left & -left
+            for at in range(begin, end):
+                state = members[at]
+                layout.states[size], layout.goals[size] = state, first + bit_count(bit - 1)
+                layout.right[size] = marks[state]["right"] & bit != 0
                 for reaction in range(successors.shape[1]):
-                    target = successors[members[at], reaction]
-                    if target >= 0 and seen[of_state[target]] != goal:
-                        seen[of_state[target]] = goal
-                        waiting += 1
-        component -= 1
-    return count
+                    layout.targets[size, reaction] = _node(marks, successors[state, reaction], bit)
+                size += 1
+            left ^= bit
+    return size
+
+
+@inline
+def _node(marks: Records, state: int, bit: int) -> int:
+    own = marks[state]
+    node = own["node"] + bit_count(own["opened"] & (bit - 1)) * own["copy_size"]
+    settled = SURE if own["hope"] & bit else LOST
+    return int(node if own["opened"] & bit else settled)

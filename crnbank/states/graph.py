@@ -2,19 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from crnbank.model.limits import Limits
-from crnbank.model.network import Reactions
+from crnbank.model.network import Reaction, Reactions
 from crnbank.model.predicates.normal_form import TRUE, Predicate
-from crnbank.states.jit import Flags, Indices, Ints, inline, jit
+from crnbank.states.jit import Flags, Indices, Ints, inline, jit, short_loops
 from crnbank.states.program import Program, holds, require_64_bits
 
 DISABLED = -1
 OVER_CAP = -2
 VIOLATED = -3
 NO_CAP = 2**62
+_FIRST_ROOM = 2**14
+_TOO_WIDE = -2
+_MIXER = 0x2545F4914F6CDD1D
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,15 @@ class StateGraph:
 
 def stoichiometry(reactions: Reactions, species: Sequence[str]) -> tuple[Ints, Ints]:
     """Reactant counts and net changes, a row for each reaction."""
-    sides = [[[side.count(name) for name in species] for side in pair] for pair in reactions]
-    counts = np.array(sides, dtype=np.int64).reshape(len(reactions), 2, len(species))
-    return counts[:, 0].copy(), counts[:, 1] - counts[:, 0]
+    rows = [_counts(reaction, tuple(species)) for reaction in reactions]
+    counts = np.array(rows, dtype=np.int64).reshape(len(reactions), 2, len(species))
+    return counts[:, 0].copy(), counts[:, 1].copy()
+
+
+@lru_cache(maxsize=4096)
+def _counts(reaction: Reaction, species: tuple[str, ...]) -> Ints:
+    needs, makes = ([side.count(name) for name in species] for side in reaction)
+    return np.array([needs, np.subtract(makes, needs)], dtype=np.int64)
 
 
 def explore(
@@ -56,28 +66,114 @@ def explore(
     through: Sequence[Predicate] = (),
 ) -> StateGraph:
     """Every state reachable from `starts`. Species outside `species` are not tracked."""
-    program = Program(species)
-    entries = np.array([program.add(part) for part in (always, *through)], dtype=np.int64)
-    rows = np.array([[start.get(name, 0) for name in species] + [0] for start in starts], np.int64)
-    needs, changes = stoichiometry(reactions, species)
-    room = min(4096, limits.max_states)
-    while True:
-        states = np.empty((room + 1, len(species) + 1), dtype=np.int64)
-        successors = np.empty((room, len(reactions)), dtype=np.int32)
-        slots = np.full(4 << (room - 1).bit_length(), -1, dtype=np.int32)
-        indices = np.empty(len(starts), dtype=np.int32)
-        guard = (NO_CAP if cap is None else cap, program.code(), entries)
-        size = _search(needs, changes, rows, *guard, states, slots, successors, indices)
-        if size >= 0:
-            break
-        if room == limits.max_states:
-            raise limits.error("max_states", "the state space")
-        room = min(8 * room, limits.max_states)
-    for predicate in (always, *through):
-        if predicate != TRUE:
+    return Origin(species, starts, cap, always, through).explore(reactions, limits)
+
+
+class Origin:
+    """Starts and the conditions on the way, prepared once for exploring any number of networks."""
+
+    def __init__(
+        self,
+        species: tuple[str, ...],
+        starts: Sequence[Mapping[str, int]],
+        cap: int | None,
+        always: Predicate,
+        through: Sequence[Predicate],
+    ) -> None:
+        program = Program(species)
+        entries = np.array([program.add(part) for part in (always, *through)], dtype=np.int64)
+        rows = [[start.get(name, 0) for name in species] + [0] for start in starts]
+        self._species, self._rows = species, np.array(rows, dtype=np.int64)
+        self._guard = (NO_CAP if cap is None else cap, program.code(), entries)
+        self._conditions = [part for part in (always, *through) if part != TRUE]
+        self._packable = always == TRUE and not through and 0 < len(species) <= 15
+
+    def explore(self, reactions: Reactions, limits: Limits) -> StateGraph:
+        species, rows, (cap, code, entries) = self._species, self._rows, self._guard
+        needs, changes = stoichiometry(reactions, species)
+        room, packed = min(_FIRST_ROOM, limits.max_states), self._packable
+        while True:
+            states = np.empty((room + 1, len(species) + 1), dtype=np.int64)
+            successors = np.empty((room, len(reactions)), dtype=np.int32)
+            slots = np.full(2 << (room - 1).bit_length(), -1, dtype=np.int32)
+            indices = np.empty(len(rows), dtype=np.int32)
+            outputs = (states, slots, successors, indices)
+            if packed:
+                size = _search_packed(needs, changes, rows, cap, *outputs)
+            else:
+                size = _search(needs, changes, rows, cap, code, entries, *outputs)
+            if size >= 0:
+                break
+            if size == _TOO_WIDE:
+                packed = False
+                continue
+            if room == limits.max_states:
+                raise limits.error("max_states", "the state space")
+            room = min(8 * room, limits.max_states)
+        for predicate in self._conditions:
             largest = max(states[:size].max(initial=1), rows.max()) + changes.max(initial=0)
             require_64_bits(predicate, int(largest))
-    return StateGraph(species, states[:size], successors[:size], indices)
+        return StateGraph(species, states[:size], successors[:size], indices)
+
+
+@jit
+def _search_packed(
+    needs: Ints,
+    changes: Ints,
+    rows: Ints,
+    cap: int,
+    states: Ints,
+    slots: Indices,
+    successors: Indices,
+    indices: Indices,
+) -> int:
+    """`_search` without conditions on the way, several times faster: a state is one word.
+
+    Each count has a field with a spare bit on top. Returns _TOO_WIDE if one does not fit.
+    """
+    short_loops()
+    reactions, width = needs.shape
+    bits = 62 // width
+    most = (1 << bits - 1) - 1
+    # The words of what reactions need and change, of the starts, and of the states found.
+    words = np.zeros(2 * reactions + len(rows), dtype=np.int64)
+    keys, spare = np.empty(len(states), dtype=np.int64), 0
+    for column in range(width):
+        spare |= most + 1 << column * bits
+        for at in range(len(words)):
+            given = needs if at < reactions else changes if at < 2 * reactions else rows
+            count = given[at % reactions if at < 2 * reactions else at - 2 * reactions, column]
+            if abs(count) > most:
+                return _TOO_WIDE
+            words[at] += count << column * bits
+    size, source = 0, -1
+    while source < size:
+        for turn in range(len(rows) if source < 0 else reactions):
+            key, target = words[2 * reactions + turn] if source < 0 else 0, DISABLED
+            if source < 0 or ((keys[source] | spare) - words[turn]) & spare == spare:
+                key = key if source < 0 else keys[source] + words[reactions + turn]
+                slot = (key ^ key >> 31) * _MIXER >> 32 & len(slots) - 1
+                while slots[slot] >= 0 and keys[slots[slot]] != key:
+                    slot = slot + 1 & len(slots) - 1
+                target = slots[slot]
+                if target < 0:
+                    if key & spare:
+                        return _TOO_WIDE
+                    target, keys[size], states[size, width] = size, key, 0
+                    for column in range(width):
+                        states[size, column] = key >> column * bits & most
+                        target = OVER_CAP if states[size, column] > cap else target
+                    if target == len(successors):
+                        return -1
+                    if target == size:
+                        slots[slot] = size
+                        size += 1
+            if source < 0:
+                indices[turn] = target
+            else:
+                successors[source, turn] = target
+        source += 1
+    return size
 
 
 @jit
@@ -94,6 +190,7 @@ def _search(
     indices: Indices,
 ) -> int:
     """Fill `states`, `successors` and `indices`. Returns the size, or −1 if out of room."""
+    short_loops()
     width = needs.shape[1]
     room = len(successors)
     state = np.empty(width + 1, dtype=np.int64)
@@ -143,9 +240,8 @@ def intern(state: Ints, states: Ints, slots: Indices, size: int) -> int:
     """Find `state` in the hash table `slots` (a power of two, −1 if free), or add it at `size`."""
     mixed = 0
     for column in range(len(state)):
-        mixed = (mixed + state[column]) * 0x2545F4914F6CDD1D
-        mixed ^= mixed >> 32
-    slot = mixed & (len(slots) - 1)
+        mixed = (mixed + state[column]) * _MIXER
+    slot = mixed >> 30 & (len(slots) - 1)
     while slots[slot] >= 0:
         same = True
         for column in range(len(state)):

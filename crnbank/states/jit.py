@@ -3,12 +3,13 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numba.core.dispatcher import Dispatcher
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from crnbank.model.reporter import Reporter
@@ -19,6 +20,7 @@ Indices = NDArray[np.int32]
 Unsigned = NDArray[np.uint32]  # indexing with these needs no check for negative values
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Records = NDArray[Any]
 
 ZERO = cast(int, np.int64(0))
 """Numba compiles a kernel a second time for an argument that starts out as a literal."""
@@ -49,9 +51,37 @@ def inner(function: _Kernel) -> _Kernel:
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
+def lean(function: _Kernel) -> _Kernel:
+    """Like `inner`, for a kernel that Python calls too."""
+    return _compiled(function, _nrt=False)
+
+
+def hidden(function: _Kernel) -> _Kernel:
+    """For a kernel that Python never calls, and that may return what Python has no type for."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def vectorised(function: _Kernel) -> _Kernel:
     """For floating-point loops whose sums may be reordered."""
     return _compiled(function, fastmath={"reassoc", "contract"})
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def short_loops(_: object) -> object:
+    """Called first in a kernel, so that LLVM neither unrolls nor vectorises its loops.
+
+    For loops of a few turns, that would make it slower to run and to compile.
+    """
+
+    def lower(context: object, builder: Any, *call: object) -> None:
+        builder.function.attributes.add("optsize")
+
+    return numba.void(), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def bit_count(_: object, bits: Any) -> object:
+    return bits(bits), lambda _, builder, signature, arguments: builder.ctpop(*arguments)
 
 
 @contextmanager

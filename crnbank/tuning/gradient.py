@@ -1,81 +1,116 @@
-"""Seeded multistart L-BFGS-B: many starts on a cheap approximation, the best on a close one."""
+"""Seeded multistart ascent: many starts on a cheap approximation, the best on a close one."""
 
+import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
-from crnbank.kinetics.solver.stepping import Scheme, scheme
+from crnbank.kinetics.solver.krylov import AccuracyError
+from crnbank.kinetics.solver.lanes import LANES
+from crnbank.model.network import species_of
 from crnbank.states.jit import Floats
+from crnbank.tuning.ascent import Climbers, advance
 from crnbank.tuning.landscape import Landscape
 
 
 class _Climb(NamedTuple):
-    """Climb from the `starts` highest points so far, for at most `calls` evaluations each."""
+    """Climb from the `climbers` highest summits so far, for at most `turns` evaluations each.
 
-    starts: int
-    calls: int
-    method: Scheme
-    rough: bool
+    An evaluation is `steps` Euler steps, on a sample of the cases if all would pass `work`.
+    """
+
+    climbers: int
+    turns: int
+    steps: int
+    work: float
     tolerance: float
 
 
-_EULER = scheme(2, 1)
-# For each stage: how many random points to probe, and the climbs that follow.
 _EFFORT = {
-    "short": (8, [_Climb(2, 12, _EULER, True, 1e-4)]),
-    "medium": (16, [_Climb(4, 20, _EULER, True, 1e-5), _Climb(1, 10, scheme(4, 4), False, 1e-5)]),
-    "long": (
-        32,
-        [
-            _Climb(12, 30, _EULER, True, 1e-6),
-            _Climb(2, 20, scheme(4, 4), False, 1e-7),
-            _Climb(1, 12, scheme(6, 8), False, 1e-9),
-        ],
-    ),
+    "short": [_Climb(8, 8, 2, 5e3, 2e-4)],
+    "small": [_Climb(16, 14, 2, 1e4, 2e-4)],
+    "medium": [_Climb(16, 12, 2, 1.5e4, 2e-4), _Climb(2, 5, 6, 3e4, 3e-4)],
+    "long": [_Climb(32, 16, 2, 1.5e4, 1e-4), _Climb(4, 8, 6, 3e4, 1e-4)],
+    "local": [_Climb(1, 12, 2, math.inf, 1e-4)],
 }
-_SUMMITS = 4
+# Up to this many species and reactions together, networks are so few that the short run does more.
+_SMALL = 7
+_POLISH_TURNS = 25
+_POLISH_TOLERANCE = 2e-8
+_NUDGE = 2e-4
 _SAME_HEIGHT = 1e-4
-# Within bounds, L-BFGS-B's first step is the gradient itself, which is far too timid here.
-_STRETCH = 15.0
 
 
 def climb(landscape: Landscape, start: Floats, stage: str, rng: np.random.Generator) -> Floats:
-    """The best point found. `start` always takes part, and the caller keeps the better."""
-    probes, climbs = _EFFORT[stage]
-    random = rng.uniform(landscape.low, landscape.high, (probes, landscape.size))
+    """The best point found. `start` always takes part, and the caller keeps the better.
+
+    The stage `local` climbs from `start` alone, on all cases.
+    """
+    small = landscape.size + len(species_of(landscape.evaluator.reactions)) <= _SMALL
+    first, *later = _EFFORT["small" if stage == "short" and small else stage]
+    climbers = Climbers.at(_scattered(landscape, start, first.climbers, rng))
+    _ascend(landscape, climbers, first)
+    for index, leg in enumerate(later):
+        # A sample may have led away from a start that is better on all cases.
+        again = index == 0 and leg.climbers > 1
+        best = _highest(climbers.heights, leg.climbers - again)
+        points, curvatures = climbers.points[best], climbers.curvatures[best]
+        if again:
+            points = np.vstack([points, start])
+            curvatures = np.concatenate([curvatures, np.zeros_like(curvatures[:1])])
+        climbers = Climbers.at(points, curvatures)
+        _ascend(landscape, climbers, leg)
+    top = climbers.heights.argmax()
+    summit: Floats = climbers.points[top]
+    if stage == "long":
+        better = max(summit, start, key=landscape.height)
+        return _polish(landscape, Climbers.at(better[None], climbers.curvatures[top, None]))
+    return summit
+
+
+def _polish(landscape: Landscape, climber: Climbers) -> Floats:
+    """Climb the accurate objective on all cases, with slopes from differences."""
+    limits = (float(landscape.scoring.sign), landscape.low, landscape.high, _POLISH_TOLERANCE)
+    nudges = np.exp(_NUDGE * np.eye(landscape.size))
+    with suppress(AccuracyError):
+        for _ in range(_POLISH_TURNS):
+            rates, value = climber.rates[:, 0], landscape.evaluator.value
+            here = value(rates)
+            found = [here, *((value(rates * nudge) - here) / _NUDGE for nudge in nudges)]
+            if not advance(climber, np.array(found)[:, None].copy(), *limits):
+                break
+    summit: Floats = climber.points[0]
+    return summit
+
+
+def _scattered(landscape: Landscape, start: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """`start`, then a Latin hypercube that is stretched so that half its rates are at a bound."""
+    shares = rng.random((count, landscape.size)).argsort(axis=0) * (1.6 / max(count - 1, 1)) - 0.3
+    shares = np.minimum(np.maximum(shares, 0), 1)
     # Running everything faster rarely hurts, so most starts have a rate at the upper bound.
-    random[probes // 4 :] += landscape.high - random[probes // 4 :].max(axis=1, keepdims=True)
-    points: list[Floats] = list(random)
-    for index, step in enumerate(climbs):
-        if index == 0 or step.rough != climbs[index - 1].rough:
-            points.insert(0, start)
-        found = [(landscape.slope(point, step.method, step.rough)[0], point) for point in points]
-        summits = [_ascend(landscape, point, step) for point in _highest(found, step.starts, 0.0)]
-        points = _highest(summits, _SUMMITS, _SAME_HEIGHT)
-    return points[0]
+    shares[count // 4 :] += 1 - shares[count // 4 :].max(axis=1, keepdims=True)
+    points: Floats = landscape.low + (landscape.high - landscape.low) * shares
+    points[0] = start
+    return points
 
 
-def _highest(found: list[tuple[float, Floats]], number: int, apart: float) -> list[Floats]:
+def _highest(heights: Floats, number: int) -> list[int]:
     """Points at nearly the same height are taken to be on the same summit."""
-    kept: list[tuple[float, Floats]] = []
-    for height, point in sorted(found, key=lambda pair: -pair[0]):
-        if not kept or kept[-1][0] - height >= apart:
-            kept.append((height, point))
-    return [point for _, point in kept[:number]]
+    kept: list[int] = []
+    for index in np.argsort(-heights, kind="stable").tolist():
+        if not kept or heights[kept[-1]] - heights[index] >= _SAME_HEIGHT:
+            kept.append(index)
+    return kept[:number]
 
 
-def _ascend(landscape: Landscape, start: Floats, step: _Climb) -> tuple[float, Floats]:
-    def descent(point: Floats) -> tuple[float, Floats]:
-        height, gradient = landscape.slope(point, step.method, step.rough)
-        return -_STRETCH * height, -_STRETCH * gradient
-
-    result = minimize(
-        descent,
-        start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(landscape.low, landscape.high),
-        options={"maxfun": step.calls, "ftol": step.tolerance, "gtol": _STRETCH * step.tolerance},
-    )
-    return -result.fun / _STRETCH, result.x
+def _ascend(landscape: Landscape, climbers: Climbers, leg: _Climb) -> None:
+    count = len(climbers.heights)
+    guide = landscape.guide(leg.work, count)
+    limits = (float(landscape.scoring.sign), landscape.low, landscape.high, leg.tolerance)
+    for turn in range(leg.turns):
+        found = guide.slopes(climbers.rates, climbers.climbing, leg.steps)
+        if not advance(climbers, found, *limits):
+            break
+        if turn == 0 and count >= LANES and not guide.in_lanes(count):
+            climbers.climbing[np.argsort(-climbers.heights, kind="stable")[count // 4 :]] = False

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from numbers import Integral
 
 from crnbank.kinetics.termination import termination
-from crnbank.model.errors import InputError
+from crnbank.model.errors import InputError, LimitError
 from crnbank.model.network import Network
 from crnbank.model.results.termination import ExpectedTime, Termination
 from crnbank.states.jit import announcing_compilation
@@ -23,7 +23,11 @@ def time(
     network, start = started_network(context, source, initial, spec, StartChoice.of(scoring))
     starts = [start if total is None else _scaled(start, total) for total in totals]
     # One at a time: different totals share no states, and together they might pass the limit.
-    ends = [terminations(context, network, [one], cap)[0] for one in starts]
+    try:
+        with context.reporter.working("Finding the states and solving for the expected time"):
+            ends = [terminations(context, network, [one], cap)[0] for one in starts]
+    except LimitError as error:
+        raise LimitError(f"{error}; `crnbank simulate` samples runs at any counts") from None
     return [
         ExpectedTime(**asdict(end), initial=one, molecules=sum(one.values()))
         for one, end in zip(starts, ends, strict=True)
@@ -33,7 +37,7 @@ def time(
 def terminations(
     context: Context, network: Network, starts: Sequence[Mapping[str, int]], cap: int | None
 ) -> list[Termination]:
-    with announcing_compilation(context.note_once):
+    with announcing_compilation(context.reporter):
         return termination(network, starts, cap=cap, limits=context.limits)
 
 

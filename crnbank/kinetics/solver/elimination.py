@@ -1,7 +1,6 @@
 """Factors and solves (σI − Q), for the generator Q of a chain.
 
-Pivots are sums of outflows, as in the Grassmann–Taksar–Heyman algorithm. Nothing is ever
-subtracted, so no pivoting is needed and results keep their relative accuracy however stiff Q is.
+Rates and vectors are arrays of floats, or else of lanes, for eight sets of rates at once.
 """
 
 from typing import NamedTuple
@@ -9,143 +8,197 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.kinetics.solver.chain import Chain
-from crnbank.states.jit import Floats, Unsigned, inner, jit
+from crnbank.kinetics.solver.fronts import Fronts
+from crnbank.kinetics.solver.lanes import element, empty_like, put, span, store, zeros_like
+from crnbank.kinetics.solver.panels import SCRATCH, eliminate, storage, sweep_down, sweep_up
+from crnbank.states.jit import ZERO, Floats, Ints, hidden, inner, jit, lean, short_loops
 
-_LONG_ROW = 24  # entries from which dense sums pay
+_COPIES = 4  # of one block, that are solved in one pass over its factors
 
 
 class Factors(NamedTuple):
-    """σI − Q = (I − L) D (I − U) on each block; `inverse` is 1/D, or 0 where D is 0."""
+    """`inverse` is 1 / (σ + outflow) at each node. Front f's panels are starts[f + 1]:starts[f].
+
+    The rest is room to work in: for a block, for a front and for a panel.
+    """
 
     rates: Floats
+    inverse: Floats
     lower: Floats
     upper: Floats
-    inverse: Floats
-    work: Floats
+    starts: Ints
+    block: Floats
+    front: Floats
+    small: Floats
 
 
 @jit
 def factor(chain: Chain, rates: Floats, shift: float) -> Factors:
-    ways, row_nodes, slots = chain.ways, chain.row_nodes, chain.slots
-    starts, later, earlier_starts, earlier = chain[6:]
-    entries = np.zeros(2 * len(later))
-    upper, lower = entries[: len(later)], entries[len(later) :]
-    leak, pivots, inverse, across, down, run_across, run_down = np.zeros((7, len(slots)))
-    for row in range(len(slots)):
-        leak[row] = shift
-        for reaction in range(slots.shape[1]):
-            propensity = rates[reaction] * ways[row_nodes[row], reaction]
-            if slots[row, reaction] < 0:
-                leak[row] += propensity
-            else:
-                entries[slots[row, reaction]] += propensity
-    cursor = starts.copy()
-    for row in range(len(slots)):
-        for at in range(earlier_starts[row], earlier_starts[row + 1]):
-            gone = earlier[at]
-            into, out_of = lower[cursor[gone]] * pivots[gone], upper[cursor[gone]] * pivots[gone]
-            leak[row] += lower[cursor[gone]] * leak[gone]
-            cursor[gone] += 1
-            first, stop = cursor[gone], starts[gone + 1]
-            if stop - first < _LONG_ROW:
-                for entry in range(first, stop):
-                    across[later[entry]] += into * upper[entry]
-                    down[later[entry]] += out_of * lower[entry]
-                continue
-            # A run of rows with one pattern (a supernode) is summed densely, and scattered once.
-            for offset in range(stop - first):
-                run_across[offset] += into * upper[first + offset]
-                run_down[offset] += out_of * lower[first + offset]
-            parent = later[starts[gone]]
-            follows = at + 1 < earlier_starts[row + 1] and earlier[at + 1] == parent
-            if not (follows and starts[parent + 1] - cursor[parent] == stop - first + 1):
-                for entry in range(first, stop):
-                    across[later[entry]] += run_across[entry - first]
-                    down[later[entry]] += run_down[entry - first]
-                    run_across[entry - first] = run_down[entry - first] = 0.0
-        pivot = leak[row]
-        for entry in range(starts[row], starts[row + 1]):
-            upper[entry] += across[later[entry]]
-            lower[entry] += down[later[entry]]
-            across[later[entry]] = down[later[entry]] = 0.0
-            pivot += upper[entry]
-        pivots[row], inverse[row] = pivot, 1 / pivot if pivot > 0 else 0.0
-        for entry in range(starts[row], starts[row + 1]):
-            upper[entry] *= inverse[row]
-            lower[entry] *= inverse[row]
-    return Factors(rates, lower, upper, inverse, across)
+    short_loops()
+    factors, work = allocate(chain, rates)
+    fill(chain, shift, factors, work)
+    return factors
 
 
-@jit
-def solve(chain: Chain, factors: Factors, scale: float, values: Floats, out: Floats) -> None:
-    """out = (σI − Q)⁻¹ · scale · values: the backward equation, for a value on each node."""
-    targets, ways, blocks, block_rows = chain[:4]
-    rates, lower, upper, inverse, work = factors
-    for node in range(len(out)):
-        out[node] = 0.0
-    for block in range(len(block_rows)):
-        first, stop, row = blocks[block], blocks[block + 1], block_rows[block]
-        for node in range(first, stop):
-            total = scale * values[node]
-            for reaction in range(len(rates)):
-                total += rates[reaction] * ways[node, reaction] * out[targets[node, reaction]]
-            work[row + node - first] = total
-        if stop - first == 1:
-            out[first] = total * inverse[row]
-            continue
-        _substitute(chain.starts, chain.later, lower, upper, inverse, row, stop - first, work)
-        for node in range(first, stop):
-            out[node] = work[row + node - first]
+@hidden
+def allocate(chain: Chain, rates: Floats) -> tuple[Factors, Floats]:
+    """Room for the factors, and for the fronts from which `fill` computes them."""
+    short_loops()
+    table, blocks = chain.fronts.table, chain.blocks
+    starts = np.zeros(len(table) + 1, dtype=np.int64)
+    room = widest = largest = ZERO
+    for index in range(len(table) - 1, -1, -1):
+        front = table[index]
+        starts[index] = starts[index + 1] + storage(rates, front["pivots"], front["size"])
+        room = max(room, front["place"] + front["stride"] * front["stride"])
+        widest = max(widest, front["stride"])
+    for block in range(len(blocks)):
+        largest = max(largest, blocks[block, 1] - blocks[block, 0])
+    factors = Factors(
+        rates,
+        empty_like(rates, len(chain.ways)),
+        empty_like(rates, starts[0]),
+        empty_like(rates, starts[0]),
+        starts,
+        zeros_like(rates, _COPIES * largest),
+        zeros_like(rates, widest),
+        zeros_like(rates, ZERO + SCRATCH),
+    )
+    return factors, zeros_like(rates, room)
 
 
-@jit
-def solve_transposed(
-    chain: Chain, factors: Factors, scale: float, mass: Floats, out: Floats
+@inner
+def fill(chain: Chain, shift: float, factors: Factors, work: Floats) -> None:
+    short_loops()
+    ways, rates = chain.ways, factors.rates
+    for node in range(len(ways)):
+        total = shift
+        for reaction in range(chain.reactions):
+            total += rates[reaction] * ways[node, reaction]
+        factors.inverse[node] = 1.0 / total
+    table, _, parent_rows, edges, ways = chain.fronts
+    for index in range(len(table) - 1, -1, -1):
+        front = table[index]
+        pivots, size, place, stride = (
+            front["pivots"],
+            front["size"],
+            front["place"],
+            front["stride"],
+        )
+        for at in range(front["edges"], front["last_edge"]):
+            node, reaction = edges[at]["node"], edges[at]["reaction"]
+            work[np.uint64(place + edges[at]["slot"])] += rates[reaction] * ways[node, reaction]
+        for row in range(pivots):
+            work[place + row * stride + size - 1] += shift
+        _, _, lower, upper, starts, _, _, small = factors
+        eliminate((work, place, stride), pivots, size, lower, upper, starts[index + 1], small)
+        if front["parent"] >= 0:
+            parent, rows = table[front["parent"]], parent_rows[front["members"] :]
+            for row in range(pivots, size - 1):
+                source = place + row * stride
+                target = parent["place"] + element(rows, row) * parent["stride"]
+                work[target + parent["size"] - 1] += element(work, source + size - 1)
+                for column in range(pivots, size - 1):
+                    at = target + element(rows, column)
+                    work[np.uint64(at)] += element(work, source + column)
+        for row in range(size):
+            for column in range(0, size, span(work)):
+                store(work, place + row * stride + column, 0.0)
+
+
+@lean
+def solve(
+    chain: Chain, factors: Factors, scale: float, values: Floats, out: Floats, first: int, stop: int
 ) -> None:
-    """out = scale · mass · (σI − Q)⁻¹: the forward equation, for a mass on each node."""
-    targets, ways, blocks, block_rows = chain[:4]
-    rates, lower, upper, inverse, work = factors
-    for node in range(len(out)):
-        out[node] = scale * mass[node]
-    for block in range(len(block_rows) - 1, -1, -1):
-        first, stop, row = blocks[block], blocks[block + 1], block_rows[block]
-        if stop - first == 1:
-            total = out[first] * inverse[row]
+    """out = (σI − Q)⁻¹ · scale · values, the backward equation, on the nodes first:stop.
+
+    `out` has the result already for the earlier nodes that these lead to.
+    """
+    short_loops()
+    targets, ways, _, blocks, fronts = chain
+    rates, inverse, work = factors.rates, factors.inverse, factors.block
+    block = 0
+    while block < len(blocks) and blocks[block, 0] < first:
+        block += 1
+    while first < stop:
+        begin = end = stop
+        copies = 0
+        if block < len(blocks) and blocks[block, 0] < stop:
+            begin = end = blocks[block, 0]
+            while copies < min(_COPIES, len(blocks) - block) and end < stop:
+                if blocks[block + copies, 2] != blocks[block, 2] or blocks[block + copies, 0] > end:
+                    break
+                end = blocks[block + copies, 1]
+                copies += 1
+        for node in range(first, end):
+            put(out, node, 0.0)
+        for node in range(first, end):
+            total, at = scale * element(values, node), node * len(rates)
             for reaction in range(len(rates)):
-                out[targets[first, reaction]] += rates[reaction] * ways[first, reaction] * total
-            out[first] = total
-            continue
-        for node in range(first, stop):
-            work[row + node - first] = out[node]
-        _substitute(chain.starts, chain.later, upper, lower, inverse, row, stop - first, work)
-        for node in range(first, stop):
-            total = work[row + node - first]
+                later = element(out, element(targets, at + reaction))
+                total += element(rates, reaction) * element(ways, at + reaction) * later
+            if node < begin:
+                put(out, node, total * element(inverse, node))
+            else:
+                put(work, node - begin, total)
+        if copies:
+            _substitute(fronts, blocks, block, copies, factors.lower, factors.upper, factors)
+        for node in range(begin, end):
+            put(out, node, element(work, node - begin))
+        first, block = end, block + copies
+
+
+@lean
+def solve_transposed(chain: Chain, factors: Factors, mass: Floats) -> None:
+    """mass = mass · (σI − Q)⁻¹: the forward equation."""
+    short_loops()
+    targets, ways, _, blocks, fronts = chain
+    rates, inverse, work = factors.rates, factors.inverse, factors.block
+    stop = len(mass)
+    for block in range(len(blocks) - 1, -2, -1):
+        begin, end = (blocks[block, 0], blocks[block, 1]) if block >= 0 else (0, 0)
+        for node in range(stop - 1, begin - 1, -1):
+            if node == end - 1:
+                for member in range(begin, end):
+                    put(work, member - begin, element(mass, member))
+                _substitute(fronts, blocks, block, ZERO + 1, factors.upper, factors.lower, factors)
+            total = element(mass, node) * element(inverse, node)
+            total, at = element(work, node - begin) if node < end else total, node * len(rates)
             for reaction in range(len(rates)):
-                out[targets[node, reaction]] += rates[reaction] * ways[node, reaction] * total
-        for node in range(first, stop):
-            out[node] = work[row + node - first]
+                target = element(targets, at + reaction)
+                flow = element(rates, reaction) * element(ways, at + reaction) * total
+                put(mass, target, element(mass, target) + flow)
+            put(mass, node, total)
+        for node in range(begin, end):
+            put(mass, node, element(work, node - begin))
+        stop = begin
 
 
 @inner
 def _substitute(
-    starts: Unsigned,
-    later: Unsigned,
-    lower: Floats,
-    upper: Floats,
-    inverse: Floats,
-    first: int,
-    size: int,
-    work: Floats,
+    fronts: Fronts,
+    blocks: Ints,
+    block: int,
+    copies: int,
+    down: Floats,
+    up: Floats,
+    factors: Factors,
 ) -> None:
-    for row in range(first, first + size):
-        value = work[row]
-        for entry in range(starts[row], starts[row + 1]):
-            work[later[entry]] += lower[entry] * value
-    for row in range(first + size - 1, first - 1, -1):
-        value = work[row] * inverse[row]
-        # As a `for` loop this is compiled to gather instructions, which are several times slower.
-        at = np.uint64(starts[row + 1])
-        while at > starts[row]:
-            at -= np.uint64(1)
-            value += upper[at] * work[later[at]]
-        work[row] = value
+    """Solve for copies of one block, which lie one after the other in factors.block."""
+    short_loops()
+    table, members = fronts.table, fronts.members
+    _, _, _, _, starts, work, values, small = factors
+    nodes, first, stop = blocks[block, 1] - blocks[block, 0], blocks[block, 2], blocks[block, 3]
+    for step in range(first - stop, stop - first):
+        index = first - 1 - step if step < 0 else first + step
+        pivots, size, start = table[index]["pivots"], table[index]["size"], table[index]["members"]
+        for copy in range(0, copies * nodes, nodes):
+            put(values, size - 1, 0.0)
+            for row in range(size - 1):
+                put(values, row, element(work, copy + element(members, start + row)))
+            if step < 0:
+                sweep_down(down, starts[index + 1], pivots, size, values, small)
+            else:
+                sweep_up(up, starts[index], pivots, size, values, small)
+            for row in range(size - 1 if step < 0 else pivots):
+                put(work, copy + element(members, start + row), element(values, row))

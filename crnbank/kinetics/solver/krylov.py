@@ -1,46 +1,45 @@
 """The accurate solver: exp(tQ) on a vector by shift-and-invert Arnoldi, with error control."""
 
+import itertools
+
 import numpy as np
 
 from crnbank.kinetics.solver.chain import Chain
 from crnbank.kinetics.solver.elimination import Factors, factor, solve, solve_transposed
-from crnbank.kinetics.solver.stepping import scheme
+from crnbank.kinetics.solver.lanes import LANES
+from crnbank.kinetics.solver.panels import multiply
 from crnbank.model.errors import CrnbankError
-from crnbank.states.jit import Floats, jit, vectorised
+from crnbank.states.goals import FIRST_NODE
+from crnbank.states.jit import ZERO, Floats, Ints, Unsigned, inner, jit, short_loops, vectorised
 
 TOLERANCE = 2e-9
 
 _SHIFT = 16.0  # σ times the length of a time step
 _DIMENSION = 60
 _CHECK_EVERY = 3
+_LEAST_PART = 600
 _SQUARINGS = 9
 _MOST_STEPS = 4**6
-_SMALL_STEP = scheme(1, 8)
+# An L-stable step of order 7: exp(hQ) ≈ R · Σ Lⱼ(_POLE) · (I − R)^j, with R = (I − hQ/_POLE)⁻¹.
+_POLE = 5.0
+_LAGUERRE = np.polynomial.laguerre.lagvander(_POLE, 7)[0, ::-1].copy()
 
 
 class AccuracyError(CrnbankError):
     """The solver gives no number rather than one that it cannot vouch for."""
 
 
-def propagate(
-    chain: Chain,
-    rates: Floats,
-    time: float,
-    vector: Floats,
-    *,
-    forward: bool = False,
-    tolerance: float = TOLERANCE,
-) -> Floats:
-    """exp(time · Q) · vector, or vector · exp(time · Q) if `forward`.
-
-    The estimated error is at most `tolerance` in the 2-norm, so in every entry too. Where
-    Arnoldi does not converge, as with lasting oscillations, the time is cut into more steps.
-    """
-    return Propagator(chain, rates, time, forward=forward, tolerance=tolerance).advance(vector)[0]
+def propagate(chain: Chain, rates: Floats, time: float, values: Floats) -> Floats:
+    """exp(time · Q) · values."""
+    return Propagator(chain, rates, time, forward=False, tolerance=TOLERANCE).advance(values)[0]
 
 
 class Propagator:
-    """`propagate` for one vector after another, keeping the latest factors."""
+    """exp(time · Q) · vector, or vector · exp(time · Q) if `forward`. It keeps the latest factors.
+
+    The estimated error is at most `tolerance` in every entry, and forward in the 2-norm too. Where
+    Arnoldi does not converge, as with lasting oscillations, the time is cut into more steps.
+    """
 
     def __init__(
         self, chain: Chain, rates: Floats, time: float, *, forward: bool, tolerance: float
@@ -50,48 +49,96 @@ class Propagator:
         self._factors: dict[int, Factors] = {}
 
     def advance(self, vector: Floats, most_steps: int = _MOST_STEPS) -> tuple[Floats, int]:
-        """The vector after the time, and the number of steps into which that was cut."""
-        steps = 1
+        """The vector after the time, and the greatest number of steps into which that was cut."""
+        bounds = (
+            [FIRST_NODE, len(vector)] if self._forward else _parts(self._chain.targets).tolist()
+        )
+        parts, result, steps = list(itertools.pairwise(bounds)), np.empty_like(vector), 1
         while steps <= min(most_steps, _MOST_STEPS):
             shift = _SHIFT * steps / self._time
             if steps not in self._factors:
                 self._factors = {steps: factor(self._chain, self._rates, shift)}
-            result = vector.copy()
-            allowed = self._tolerance / steps**0.5
-            if all(
-                _arnoldi(self._chain, self._factors[steps], shift, self._forward, allowed, result)
-                for _ in range(steps)
-            ):
+            parts = [part for part in parts if not self._follow(*part, steps, vector, result)]
+            if not parts:
                 return result, steps
             steps *= 4
         raise AccuracyError(
             "the CME solver cannot reach its accuracy at these rates and this horizon"
         )
 
+    def _follow(self, first: int, stop: int, steps: int, vector: Floats, result: Floats) -> bool:
+        own = np.concatenate([vector[:FIRST_NODE], vector[first:stop]])
+        solver = (self._chain, self._factors[steps], _SHIFT * steps / self._time, self._forward)
+        allowed = self._tolerance / steps**0.5
+        if not all(_arnoldi(*solver, first, allowed, own) for _ in range(steps)):
+            return False
+        result[:FIRST_NODE], result[first:stop] = own[:FIRST_NODE], own[FIRST_NODE:]
+        return True
+
+
+@jit
+def _parts(targets: Unsigned) -> Ints:
+    """The bounds of runs of nodes that lead to no other run, such as those of one total count.
+
+    Each has few slow modes, so it takes fewer iterations than all would together.
+    """
+    short_loops()
+    bounds = np.empty(len(targets) // _LEAST_PART + 2, dtype=np.int64)
+    at = len(bounds) - 1
+    bounds[at] = lowest = len(targets)
+    for node in range(len(targets) - 1, FIRST_NODE + _LEAST_PART, -1):
+        for reaction in range(targets.shape[1]):
+            target = targets[node, reaction]
+            lowest = min(lowest, target if target >= FIRST_NODE else node)
+        if lowest >= node and bounds[at] - node >= _LEAST_PART:
+            at -= 1
+            bounds[at] = node
+    bounds[at - 1] = FIRST_NODE
+    return bounds[at - 1 :]
+
 
 @vectorised
 def _arnoldi(
-    chain: Chain, factors: Factors, shift: float, forward: bool, tolerance: float, vector: Floats
+    chain: Chain,
+    factors: Factors,
+    shift: float,
+    forward: bool,
+    first: int,
+    tolerance: float,
+    vector: Floats,
 ) -> bool:
-    """Advance `vector` one time step in the Krylov space of σ(σI − Q)⁻¹, if that converges."""
+    """Advance `vector` one time step in the Krylov space of σ(σI − Q)⁻¹, if that converges.
+
+    It holds the absorbing nodes, and then those from `first` on.
+    """
+    short_loops()
     basis = np.empty((_DIMENSION + 1, len(vector)))
     projected = np.zeros((_DIMENSION + 1, _DIMENSION + 1))
     previous = np.zeros(_DIMENSION + 1)
+    skipped = first - FIRST_NODE
+    given, solved = np.empty(skipped + len(vector)), np.empty(skipped + len(vector))
     length = _normalise(vector, basis[0])
     if length == 0:
         return True
     for size in range(1, _DIMENSION + 1):
         fresh = basis[size]
+        _scale(given[skipped:], shift, basis[size - 1])
         if forward:
-            solve_transposed(chain, factors, shift, basis[size - 1], fresh)
+            solve_transposed(chain, factors, given)
+            _scale(fresh, 1.0, given)
         else:
-            solve(chain, factors, shift, basis[size - 1], fresh)
+            _scale(given[:FIRST_NODE], shift, basis[size - 1])
+            solve(chain, factors, 1.0, given, solved, ZERO, ZERO + FIRST_NODE)
+            solve(chain, factors, 1.0, given, solved, first, len(given))
+            _scale(fresh, 1.0, solved[skipped:])
+            _scale(fresh[:FIRST_NODE], 1.0, solved)
         for row in range(size):
             projected[row, size - 1] = _dot(basis[row], fresh)
             _add(fresh, -projected[row, size - 1], basis[row])
         projected[size, size - 1] = _normalise(fresh, fresh)
         exhausted = projected[size, size - 1] * length < 1e-3 * tolerance
-        if size % _CHECK_EVERY and not exhausted:
+        # Where a check costs less than an iteration, each has one.
+        if size % _CHECK_EVERY and not (exhausted or 3 < size < len(vector) ** (1 / 2.5)):
             continue
         # With a 1 in the corner, the last weight is the error made on modes that never decay.
         # It shows a small lasting part that two early iterates would both have missed.
@@ -116,14 +163,15 @@ def _small_exponential(projected: Floats, size: int) -> Floats:
 
     H is nearly singular for a stiff chain, so this squares an L-stable step instead.
     """
-    ratio = _SHIFT / 2**_SQUARINGS / _SMALL_STEP.pole
-    left, resolvent, power, spare = np.zeros((4, size, size))
+    short_loops()
+    ratio = _SHIFT / 2**_SQUARINGS / _POLE
+    left, resolvent, power, spare = np.zeros((4, size, (size + LANES - 1) // LANES * LANES))
     for row in range(size):
         for column in range(size):
             resolvent[row, column] = projected[row, column]
             left[row, column] = (1 - ratio) * projected[row, column] + ratio * (row == column)
     _solve_hessenberg(left, resolvent)
-    for coefficient in _SMALL_STEP.coefficients[::-1]:
+    for coefficient in _LAGUERRE:
         for row in range(size):
             _add(power[row], -1.0, spare[row])
             power[row, row] += coefficient
@@ -137,6 +185,7 @@ def _small_exponential(projected: Floats, size: int) -> Floats:
 @jit
 def _solve_hessenberg(left: Floats, right: Floats) -> None:
     """right = left⁻¹ · right, by elimination with partial pivoting."""
+    short_loops()
     size = len(left)
     for row in range(size - 1):
         if abs(left[row + 1, row]) > abs(left[row, row]):
@@ -156,22 +205,12 @@ def _solve_hessenberg(left: Floats, right: Floats) -> None:
             right[row, column] /= left[row, row]
 
 
-@vectorised
+@inner
 def _multiply(left: Floats, right: Floats, out: Floats) -> None:
-    """Two rows by two columns at a time, so that each number loaded is used twice."""
-    size = len(out)
-    columns = right.T.copy()
-    for row in range(0, size, 2):
-        below = min(row + 1, size - 1)
-        for column in range(0, size, 2):
-            beside = min(column + 1, size - 1)
-            a = b = c = d = 0.0
-            for at in range(size):
-                a += left[row, at] * columns[column, at]
-                b += left[row, at] * columns[beside, at]
-                c += left[below, at] * columns[column, at]
-                d += left[below, at] * columns[beside, at]
-            out[row, column], out[row, beside], out[below, column], out[below, beside] = a, b, c, d
+    short_loops()
+    size, width = out.shape
+    product, one, other = (out, ZERO, width), (left, ZERO, width), (right, ZERO, width)
+    multiply(product, one, ZERO + 1, other, size, width, size, ZERO)
 
 
 @vectorised
@@ -189,9 +228,13 @@ def _add(out: Floats, multiple: float, other: Floats) -> None:
 
 
 @vectorised
+def _scale(out: Floats, multiple: float, other: Floats) -> None:
+    for at in range(len(out)):
+        out[at] = multiple * other[at]
+
+
+@vectorised
 def _normalise(vector: Floats, out: Floats) -> float:
     length = _dot(vector, vector) ** 0.5
-    scale = 1 / length if length > 0 else 0.0
-    for at in range(len(out)):
-        out[at] = vector[at] * scale
+    _scale(out, 1 / length if length > 0 else 0.0, vector)
     return float(length)

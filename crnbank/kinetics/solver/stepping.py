@@ -1,79 +1,82 @@
-"""Fixed L-stable rational steps for the backward equation, with their exact adjoint gradient."""
+"""Implicit Euler steps for the backward equation, with their exact adjoint gradient.
 
-from functools import cache
-from typing import NamedTuple
+They amount to a horizon of random length. So unlike steps of higher order, they never overshoot.
+"""
 
 import numpy as np
 
 from crnbank.kinetics.solver.chain import Chain
-from crnbank.kinetics.solver.elimination import factor, solve, solve_transposed
-from crnbank.states.jit import Floats, inner, jit
-
-
-class Scheme(NamedTuple):
-    """A step is exp(hQ) ≈ R · Σ coefficients[j] · (I − R)^j, with R = (I − hQ/pole)⁻¹."""
-
-    steps: int
-    pole: float
-    coefficients: Floats
-
-
-@cache
-def scheme(steps: int, stages: int) -> Scheme:
-    """The coefficients are Laguerre polynomials at the pole, which gives order stages − 1.
-
-    Each pole lies in the range where the step is L-stable.
-    """
-    pole = {1: 1.0, 4: 4.0, 8: 5.0}[stages]
-    return Scheme(steps, pole, np.polynomial.laguerre.lagvander(pole, stages - 1)[0].copy())
+from crnbank.kinetics.solver.elimination import allocate, fill, solve, solve_transposed
+from crnbank.kinetics.solver.lanes import LANES, element, empty_lanes, empty_like, load, put, store
+from crnbank.states.jit import ZERO, Floats, inline, inner, jit, short_loops
 
 
 @jit
-def value_and_gradient(
-    chain: Chain, rates: Floats, horizon: float, values: Floats, mass: Floats, method: Scheme
-) -> tuple[float, Floats]:
-    """mass · exp(horizon · Q) · values, and its derivative by the logarithm of each rate."""
-    steps, pole, coefficients = method
-    size, stages = len(values), len(coefficients)
-    shift = pole * steps / horizon
-    factors = factor(chain, rates, shift)
-    solved = np.empty((steps, stages, size))
-    horner, adjoint, pulled = np.zeros((3, size))
-    for step in range(steps):
-        for stage in range(stages):
-            for node in range(size):
-                carried = horner[node] - solved[step, stage - 1, node] if stage else 0.0
-                horner[node] = carried + coefficients[stages - 1 - stage] * values[node]
-            solve(chain, factors, shift, horner, solved[step, stage])
-        values = solved[step, stages - 1]
-    total = 0.0
+def at_one(
+    chain: Chain, rates: Floats, horizon: float, values: Floats, mass: Floats, steps: int
+) -> Floats:
+    """For a column of rates: mass · exp(horizon · Q) · values, then its slope by each log rate."""
+    short_loops()
+    column, result = empty_like(values, len(rates)), np.empty((1 + chain.reactions, 1))
+    for row in range(len(rates)):
+        column[row] = rates[row, 0]
+    sums = _differentiate(chain, column, horizon, values, mass, steps)
+    for row in range(len(sums)):
+        result[row, 0] = sums[row]
+    return result
+
+
+@jit
+def at_eight(
+    chain: Chain, rates: Floats, horizon: float, values: Floats, mass: Floats, steps: int
+) -> Floats:
+    """The same for LANES columns at once."""
+    short_loops()
+    lanes, result = empty_lanes(len(rates)), np.empty((1 + chain.reactions, LANES))
+    for row in range(len(rates)):
+        lanes[row] = load(rates, row * LANES)
+    sums = _differentiate(chain, lanes, horizon, values, mass, steps)
+    for row in range(len(sums)):
+        store(result, row * LANES, sums[row])
+    return result
+
+
+@inline
+def _differentiate(
+    chain: Chain, rates: Floats, horizon: float, values: Floats, mass: Floats, steps: int
+) -> Floats:
+    size, shift = len(values), steps / horizon
+    factors, work = allocate(chain, rates)
+    fill(chain, shift, factors, work)
+    # The values after each step are kept for the way back.
+    solved, pushed = empty_like(rates, (steps + 1) * size), empty_like(rates, size)
     for node in range(size):
-        total += mass[node] * values[node]
-    gradient = np.zeros(chain.slots.shape[1])
-    outer = mass.copy()
-    for step in range(steps - 1, -1, -1):
-        for stage in range(stages - 1, -1, -1):
-            last = stage == stages - 1
-            solve_transposed(
-                chain, factors, shift if last else -shift, outer if last else adjoint, pulled
-            )
-            _add_flux(chain, pulled, solved[step, stage], gradient)
-            for node in range(size):
-                adjoint[node] = pulled[node] + (0.0 if last else adjoint[node])
-                weighted = coefficients[stages - 1 - stage] * adjoint[node]
-                outer[node] = weighted + (0.0 if last else outer[node])
-    for reaction in range(len(gradient)):
-        gradient[reaction] *= rates[reaction] / shift
-    return total, gradient
+        put(solved, node, element(values, node))
+        put(pushed, node, element(mass, node))
+    for step in range(steps):
+        solve(chain, factors, shift, solved[step * size :], solved[(step + 1) * size :], ZERO, size)
+    sums, total = empty_like(rates, 1 + chain.reactions), 0.0
+    for node in range(size):
+        total += element(mass, node) * element(solved, steps * size + node)
+    for row in range(len(sums)):
+        put(sums, row, 0.0 if row else total)
+    for step in range(steps, 0, -1):
+        solve_transposed(chain, factors, pushed)
+        _add_flux(chain, rates, pushed, solved[step * size :], sums)
+        for node in range(size if step > 1 else 0):
+            put(pushed, node, shift * element(pushed, node))
+    return sums
 
 
 @inner
-def _add_flux(chain: Chain, mass: Floats, values: Floats, gradient: Floats) -> None:
-    """Add mass · ∂Q/∂rate · values for each rate."""
-    targets, ways = chain[:2]
-    for reaction in range(len(gradient)):
+def _add_flux(chain: Chain, rates: Floats, mass: Floats, values: Floats, sums: Floats) -> None:
+    """Add mass · ∂Q/∂ln rate · values for each rate."""
+    short_loops()
+    targets, ways = chain.targets, chain.ways
+    for reaction in range(chain.reactions):
         total = 0.0
         for node in range(len(mass)):
-            gain = values[targets[node, reaction]] - values[node]
-            total += mass[node] * ways[node, reaction] * gain
-        gradient[reaction] += total
+            at = node * len(rates) + reaction
+            gain = element(values, element(targets, at)) - element(values, node)
+            total += element(ways, at) * element(mass, node) * gain
+        sums[1 + reaction] += rates[reaction] * total

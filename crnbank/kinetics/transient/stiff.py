@@ -60,8 +60,9 @@ class _Box:
         course, chain = self._course, self._chain
         times = course.times[course.summarised :]
         # A generous count, as these operations are slower than those of uniformisation.
-        step_work = 4 * _SOLVES * (len(chain.later) + chain.ways.size + _SOLVES * len(chain.ways))
-        course.work += 4 * elimination_work(chain)
+        factoring, solving = elimination_work(chain)
+        step_work = _SOLVES * (solving + 4 * chain.ways.size + 4 * _SOLVES * len(chain.ways))
+        course.work += factoring + 8 * solving
         if course.work + len(times) * step_work > course.most_work:
             raise course.too_much_work()
         if self._surely_too_small():
@@ -110,8 +111,8 @@ class _Box:
         """The distribution after an exponential time, whose mean is a share of the time left."""
         shift = 1 / (share * (self._course.until - self._course.now))
         factors = factor(self._chain, self._setup.rates, shift)
-        mass = np.empty_like(self._start)
-        solve_transposed(self._chain, factors, shift, self._start, mass)
+        mass = shift * self._start
+        solve_transposed(self._chain, factors, mass)
         return mass
 
     def _propagator(self, time: float) -> Propagator:

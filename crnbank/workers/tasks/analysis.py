@@ -1,5 +1,7 @@
 """Validation score, robustness and expected time of one network."""
 
+from dataclasses import replace
+
 from crnbank.kinetics.evaluator import Evaluator
 from crnbank.kinetics.termination import termination
 from crnbank.model.errors import CrnbankError
@@ -31,7 +33,9 @@ def analyse(scored_spec: ScoredSpec, network: Network) -> Analysed:
         notes.append(f"validation: {limit_reason(error, limits)}")
     try:
         case_set = case_set_of(scored_spec)
-        ends = termination(network, case_set.starts, cap=spec.rules.cap, limits=limits)
+        # A named species that takes part in no reaction is still counted at the start.
+        whole = replace(network, initial=tuple((name, 0) for name in spec.rules.species))
+        ends = termination(whole, case_set.starts, cap=spec.rules.cap, limits=limits)
         times = [
             (end.expected_time, share)
             for end, share in zip(ends, case_set.start_weights, strict=True)

@@ -4,17 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from crnbank.model.limits import DEFAULT_LIMITS
-from crnbank.model.network import Network, parse_reactions
-from crnbank.model.path import PathPredicate
-from crnbank.model.predicates.normal_form import count_is
-from crnbank.model.problem import Rules
-from crnbank.model.scoring import Scoring
-from crnbank.model.spec import Case, Spec
 from crnbank.states.jit import announcing_compilation, on_compile
 from crnbank.synthesis.choice import load
-from crnbank.tuning.stages import Stage
-from crnbank.workers.scored_spec import ScoredSpec
 from crnbank.workers.tasks import Kernels, Task
 
 
@@ -31,15 +22,7 @@ def load_kernels(kernels: Kernels, may_compile: bool) -> bool:
 
     with suppress(_NotCompiled), on_compile(compiling):
         if kernels == "scoring":
-            path = PathPredicate(count_is("A", 2), count_is("A", 0))
-            spec = Spec("", Rules(("A",), (), ()), (Case((), path),))
-            network = Network(parse_reactions("A -> B; B -> A"), (1.0, 1.0))
-            Task("tuning.tune")(
-                ScoredSpec(spec, Scoring(), DEFAULT_LIMITS),
-                Stage("gradient", "short", None),
-                0,
-                (network, None),
-            )
+            Task("tuning.warm_up")()
         elif kernels == "sampling":
             Task("sampling.warm_up")()
         elif kernels == "growth":
