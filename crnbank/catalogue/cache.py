@@ -48,8 +48,10 @@ class Cache:
     def put(self, meaning: object, value: object) -> None:
         key, text = self._key(meaning), json.dumps(value)
         with suppress(Exception), warnings.catch_warnings(action="ignore"):
-            self._entries.check_call_in_cache(key, None)
-            self._entries.call(key, f"{digest_of([key, text])} {text}")
+            # `call` replaces an entry, but does not record the source that joblib later looks for.
+            is_there = self._entries.check_call_in_cache(key, None)
+            store = self._entries.call if is_there else self._entries.call_and_shelve
+            store(key, f"{digest_of([key, text])} {text}")
 
     def size(self) -> CacheSize:
         files = [path for path in (self.folder / "joblib").rglob("*") if path.is_file()]
