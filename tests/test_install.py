@@ -36,3 +36,17 @@ def test_a_slow_step_is_seen_to_move_and_keeps_its_status(tmp_path):
     log = (tmp_path / "log").read_text()
     assert log.startswith("Installing: 5 s so far.\nInstalling: 10 s so far.\n")
     assert "done" not in log
+
+
+def code(path):
+    return re.sub("# .*", "", path.read_text())
+
+
+def test_no_sql_is_newer_than_sqlite_3_26():
+    """.ci/floors runs the common queries on it. This reads the rare ones too."""
+    newer = (
+        r"NULLS (FIRST|LAST)|RETURNING|FILTER \(WHERE|\biif\(|MATERIALIZED|->> |(RIGHT|FULL) JOIN"
+    )
+    sources = [*(ROOT / "crnbank").rglob("*.py"), *(ROOT / "schema").rglob("*.sql")]
+    assert len(sources) > 100
+    assert not [path.name for path in sources if re.search(newer, code(path))]

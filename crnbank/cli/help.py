@@ -29,6 +29,14 @@ Sections = dict[str, list[tuple[str, str]]]
 
 
 class Command(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        # Typer 0.16 lets a missing value pass under later releases of Click.
+        for one in self.params:
+            if one.required and ctx.params[one.name] is None:
+                name = one.metavar if one.param_type_name == "argument" else one.opts[0]
+                ctx.fail(f"Missing {one.param_type_name} '{name}'.")
+        return super().invoke(ctx)
+
     def format_help(self, ctx: Any, formatter: Any) -> None:
         sections: Sections = {"Arguments": [], "Options": []}
         usage, has_limits = [ctx.command_path], False
