@@ -19,7 +19,7 @@ class Illustration(NamedTuple):
 
 
 def illustration(
-    context: Context, figure: str, spec: Spec, network: int | None, options: Given
+    context: Context, figure: str, spec: Spec, network: int | list[int] | None, options: Given
 ) -> Illustration:
     try:
         drawing = plot(context, figure, spec, network, None, options)

@@ -35,6 +35,7 @@ class Section(NamedTuple):
     check: Check | None
     heatmap: Illustration
     time: Illustration
+    course: Illustration | None
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Chapter:
     overview: Overview
     ranking: Illustration
     discovery: Illustration
+    scale: Illustration
     sections: list[Section]
 
 
@@ -88,10 +90,16 @@ def _chapter(
 ) -> Chapter:
     overview = overview_of(context, source, top, options)
     scored = [row.network_id for row in overview.leaders if not row.unscored_reason]
-    wanted: list[tuple[str, int | None]] = [("ranking", None), ("discovery", None)]
+    wanted: list[tuple[str, int | None]] = [
+        (figure, None) for figure in ("scale", "ranking", "discovery")
+    ]
+    wanted += [("course", key) for key in scored[:1]]
     wanted += [(figure, key) for key in scored for figure in ("heatmap", "time")]
     for figure, key in wanted:
-        pool.submit((figure, key), illustration, context.quiet, figure, overview.spec, key, options)
+        shown = scored[: len(canvas.COLOURS)] if figure == "scale" else key
+        pool.submit(
+            (figure, key), illustration, context.quiet, figure, overview.spec, shown, options
+        )
     checks = {row.network_id: _checked(context, overview, row) for row in overview.leaders}
     drawn: dict[tuple[str, int | None], Illustration] = defaultdict(
         lambda: Illustration(reason="the network is past a limit")
@@ -100,11 +108,15 @@ def _chapter(
         context.reporter.progress("Drawing", len(drawn), len(wanted))
         drawn.update((tag, result) for tag, result, _ in pool.collect())
     sections = [
-        Section(row, checks[key], drawn["heatmap", key], drawn["time", key])
+        Section(
+            row, checks[key], drawn["heatmap", key], drawn["time", key], drawn.get(("course", key))
+        )
         for row in overview.leaders
         for key in [row.network_id]
     ]
-    return Chapter(overview, drawn["ranking", None], drawn["discovery", None], sections)
+    return Chapter(
+        overview, drawn["ranking", None], drawn["discovery", None], drawn["scale", None], sections
+    )
 
 
 def _checked(context: Context, overview: Overview, row: Details) -> Check | None:

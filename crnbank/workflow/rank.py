@@ -103,7 +103,7 @@ def _warn_of_untuned(
         lacking = ranking.unjudged()
     elif order in _NEED_TUNING and any(row.score is None for row in rows):
         counts = (results.scores.counts(size, ranking.steps) for size in ranking.sizes)
-        lacking = sum(found - scored for found, scored, _ in counts)
+        lacking = sum(found - scored - unscored for found, scored, unscored in counts)
     else:
         return
     if lacking:
