@@ -96,6 +96,10 @@ class Scores:
             for key, n, m, text, rates in rows
         ]
 
+    def score(self, network_id: int) -> float:
+        query = "SELECT score FROM scores WHERE scoring_id = ? AND network_id = ?"
+        return float(self.store.one(query, (self.scoring_id, network_id)))
+
     def rounds_done(self, stage: str, among: Sequence[int]) -> int:
         query = """SELECT coalesce(max(round), 0) FROM tunings WHERE scoring_id = ? AND stage = ?
             AND network_id IN (SELECT value FROM json_each(?))"""

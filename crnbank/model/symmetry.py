@@ -2,16 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from itertools import chain, permutations, product
 
-from crnbank.model.canonical import canonical, canonical_reactions
-from crnbank.model.network import Network, Reactions
+from crnbank.model.canonical import canonical, canonical_reactions, helper_names
+from crnbank.model.network import Network, Reaction, Reactions
 from crnbank.model.spec import Spec
 
 Renaming = Mapping[str, str]
 
 _MOST_TRIED = 720
+_MOST_LOOKED_UP = 48
 
 
 def mirrors(spec: Spec) -> list[Renaming]:
@@ -60,6 +62,33 @@ def least_image(
     )
     least = min(images, key=lambda image: image.reactions)
     return least.reactions, tuple(map(int, least.rates))
+
+
+class LeastImages:
+    """`least_image` for many networks. With few helpers, it looks up every renaming instead."""
+
+    def __init__(self, named: Collection[str], swaps: list[Renaming]) -> None:
+        self._named, self._swaps = frozenset(named), swaps
+        self._helpers = cache(lambda reaction: reaction.species - self._named)
+        self._images = cache(self._all_images)
+
+    def __call__(
+        self, reactions: Reactions, positions: Sequence[int]
+    ) -> tuple[Reactions, tuple[int, ...]]:
+        helpers = frozenset().union(*[self._helpers(reactions[at]) for at in positions])
+        if not positions or math.factorial(len(helpers)) * (1 + len(self._swaps)) > _MOST_LOOKED_UP:
+            return least_image(reactions, positions, self._named, self._swaps)
+        images = zip(*[self._images(reactions[at], helpers) for at in positions], strict=True)
+        image = min(images, key=sorted)
+        least, order = zip(*sorted(zip(image, positions, strict=True)), strict=True)
+        return least, order
+
+    def _all_images(self, reaction: Reaction, helpers: frozenset[str]) -> list[Reaction]:
+        return [
+            reaction.renamed({**swap, **dict(zip(sorted(helpers), names, strict=True))})
+            for swap in ({}, *self._swaps)
+            for names in permutations(helper_names(self._named, len(helpers)))
+        ]
 
 
 def live_positions(reactions: Reactions, present: Collection[str]) -> list[int]:

@@ -38,6 +38,7 @@ _EFFORT = {
 _SMALL = 7
 _POLISH_TURNS = 25
 _POLISH_TOLERANCE = 2e-8
+_RECHECK = 4
 _NUDGE = 2e-4
 _SAME_HEIGHT = 1e-4
 
@@ -73,15 +74,20 @@ def _polish(landscape: Landscape, climber: Climbers) -> Floats:
     """Climb the accurate objective on all cases, with slopes from differences."""
     limits = (float(landscape.scoring.sign), landscape.low, landscape.high, _POLISH_TOLERANCE)
     nudges = np.exp(_NUDGE * np.eye(landscape.size))
+    point: Floats = climber.points[0]
+    found = np.zeros((1 + landscape.size, 1))
     with suppress(AccuracyError):
-        for _ in range(_POLISH_TURNS):
-            rates, value = climber.rates[:, 0], landscape.evaluator.value
-            here = value(rates)
-            found = [here, *((value(rates * nudge) - here) / _NUDGE for nudge in nudges)]
-            if not advance(climber, np.array(found)[:, None].copy(), *limits):
+        for turn in range(_POLISH_TURNS):
+            rates, value, slopes = climber.rates[:, 0], landscape.evaluator.value, climber.slopes[0]
+            # A rate that is pressed against its bound mostly stays so, and keeps its old slope.
+            free = (climber.steps[0] != 0) | ((landscape.low < point) & (point < landscape.high))
+            found[0] = here = value(rates)
+            found[1:, 0] = landscape.scoring.sign * here * slopes
+            for at in np.flatnonzero(free | (turn % _RECHECK == 0)):
+                found[1 + at] = (value(rates * nudges[at]) - here) / _NUDGE
+            if not advance(climber, found, *limits):
                 break
-    summit: Floats = climber.points[0]
-    return summit
+    return point
 
 
 def _scattered(landscape: Landscape, start: Floats, count: int, rng: np.random.Generator) -> Floats:

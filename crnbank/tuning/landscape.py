@@ -11,7 +11,7 @@ from crnbank.states.jit import Floats
 from crnbank.tuning.ascent import FLOOR
 
 _COSTLY = 12_000
-_MOST_EXTRA = 6
+_MOST_EXTRA = 2
 
 
 class Landscape:

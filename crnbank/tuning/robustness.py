@@ -27,10 +27,9 @@ def robustness(scorer: Evaluator, objective: Evaluator, rates: Rates) -> Analyse
         shape = (2**_MOST_REACTIONS_FOR_ALL_CORNERS, len(rates))
         corners = np.random.default_rng(0).choice((0.5, 2.0), shape)
         corners[0] = np.where(sensitivities > 0, 0.5, 2.0)
-    worst = min(
-        scorer.value(rates), *halved, *doubled, *(scorer.value(rates * by) for by in corners)
-    )
-    value = objective.value(rates)
+    score = scorer.value(rates)
+    worst = min([score, *halved, *doubled, *(scorer.value(rates * by) for by in corners)])
+    value = score if objective is scorer else objective.value(rates)
     losses = (
         objective.scoring.sign * (value - objective.value(rates * (1 - one))) for one in single
     )

@@ -2,8 +2,14 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from crnbank.states.case_set import CaseSet
 from crnbank.workers.scored_spec import ScoredSpec
+
+# Once glibc has freed a block this large, it keeps such memory instead of handing it back to the
+# system, from which the arrays of each next network would have to be faulted in again.
+np.empty(30_000_000, dtype=np.uint8)
 
 
 @lru_cache(maxsize=4)

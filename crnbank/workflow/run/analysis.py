@@ -1,15 +1,17 @@
 """Has the leaders analysed: validation score, robustness, expected time and large score."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.catalogue.scores import StoredNetwork
-from crnbank.model.network import Network, parse_reactions
+from crnbank.model.network import Network
 from crnbank.model.reporter import plural
 from crnbank.model.results.tuning import Analysed
 from crnbank.workers.farm import Cached, Work
 from crnbank.workers.tasks import Task
 from crnbank.workflow.folding import Folding
+from crnbank.workflow.run.alike import Alike, grouped, placed
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.large import lacking_large, score_large
 from crnbank.workflow.run.settings import Settings
@@ -55,25 +57,43 @@ def _analyse(job: Job, ids: list[int]) -> set[int]:
     scored_spec, scores = job.plain.scored_spec, job.results.scores
     states, validation = scored_spec.limits.max_states, job.spec.validation_digest
 
-    def network(stored: StoredNetwork) -> Network:
-        return Network(parse_reactions(stored.reactions), tuple(stored.rates or ()))
+    def network(alike: Alike) -> Network:
+        return alike.starts[0]
 
-    def meaning(stored: StoredNetwork) -> object:
+    def meaning(alike: Alike) -> object:
         return [
             job.spec.cases_digest,
             validation,
             asdict(scored_spec.scoring),
             states,
-            network(stored).text(),
+            network(alike).text(),
         ]
 
-    def finish(stored: StoredNetwork, analysed: Analysed) -> bool:
-        scores.add_analysis(stored, validation, analysed, states)
-        job.analysed += 1
+    def finish(alike: Alike, analysed: Analysed) -> bool:
+        for stored, positions in alike.members:
+            own = _of_member(analysed, positions, stored.size.reactions, scores.score(stored.id))
+            scores.add_analysis(stored, validation, own, states)
+            job.analysed += 1
         return True
 
     networks = _unanalysed(job.results, job.settings, ids)
     activity = f"Analysing {plural(len(networks), 'network')}"
     task, cached = Task("analysis.analyse"), Cached(meaning, Analysed)
-    job.farm.run(Work(activity, "scoring", task, (scored_spec,), network, finish, cached), networks)
+    if networks:
+        lists = [cases for cases in (job.spec.cases, job.spec.validation) if cases]
+        entrants = [(stored, [stored.rates or []]) for stored in networks]
+        work = Work(activity, "scoring", task, (scored_spec,), network, finish, cached)
+        job.farm.run(work, grouped(job.spec, lists, scored_spec.scoring.output, entrants))
     return {stored.id for stored in networks}
+
+
+def _of_member(analysed: Analysed, positions: Sequence[int], size: int, score: float) -> Analysed:
+    """The rate of a reaction that never fires makes no difference."""
+    if analysed.robust_score is None:
+        return analysed
+    return analysed._replace(
+        sensitivities=placed(analysed.sensitivities or (), positions, [0.0] * size),
+        halved_scores=placed(analysed.halved_scores or (), positions, [score] * size),
+        doubled_scores=placed(analysed.doubled_scores or (), positions, [score] * size),
+        switched_off=placed(analysed.switched_off or (), positions, [True] * size),
+    )

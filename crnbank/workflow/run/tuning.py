@@ -1,31 +1,20 @@
 """Works out which tuning runs are missing, and has them done."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict
 
 from crnbank.catalogue.scores import StoredNetwork
-from crnbank.model.network import Network, parse_reactions
+from crnbank.model.network import Network
 from crnbank.model.problem import Size, digest_of
 from crnbank.model.reporter import plural
 from crnbank.model.results.tuning import Checkpoint, Tuned
-from crnbank.model.symmetry import Renaming, least_image, live_positions, mirrors
 from crnbank.tuning.stages import Stage
 from crnbank.workers.farm import Cached, Work
 from crnbank.workers.tasks import Task
+from crnbank.workflow.run.alike import Alike, grouped, placed
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.stored import SpecResults
-
-
-@dataclass
-class _Twins:
-    """Networks that are one problem to tune: mirror images, or alike but for idle reactions.
-
-    Each member comes with the positions of its reactions in `start`.
-    """
-
-    start: Network
-    members: list[tuple[StoredNetwork, tuple[int, ...]]] = field(default_factory=list)
 
 
 def pending(results: SpecResults, settings: Settings, stage: Stage) -> list[StoredNetwork]:
@@ -64,13 +53,14 @@ def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None
     scores, seed = job.results.scores, job.settings.seed
     common = [job.spec.cases_digest, asdict(scores.scoring), stage.key, stage.round, seed]
 
-    def meaning(twins: _Twins) -> str:
-        return digest_of([*common, twins.start.text()])
+    def meaning(twins: Alike) -> str:
+        return digest_of([*common, twins.starts[0].text()])
 
-    def argument(twins: _Twins) -> tuple[Network, Checkpoint | None]:
-        return twins.start, scores.checkpoint(meaning(twins)) if stage.method == "mcmc" else None
+    def argument(twins: Alike) -> tuple[Network, Checkpoint | None]:
+        saved = scores.checkpoint(meaning(twins)) if stage.method == "mcmc" else None
+        return twins.starts[0], saved
 
-    def finish(twins: _Twins, result: Tuned | Checkpoint | str) -> bool:
+    def finish(twins: Alike, result: Tuned | Checkpoint | str) -> bool:
         if stage.method == "mcmc":
             scores.set_checkpoint(meaning(twins), result if isinstance(result, dict) else None)
         if isinstance(result, dict):
@@ -83,26 +73,8 @@ def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None
     activity = f"Tuning {plural(len(networks), 'network')} ({stage.name} run)"
     task, shared = Task("tuning.tune"), (job.scored_spec, stage, seed)
     work = Work(activity, "scoring", task, shared, argument, finish, cached)
-    job.farm.run(work, _grouped(job, networks))
-
-
-def _grouped(job: Job, networks: Sequence[StoredNetwork]) -> list[_Twins]:
-    spec, output = job.spec, job.results.scores.scoring.output
-    swaps: list[Renaming] = [
-        swap for swap in mirrors(spec) if output is None or swap[output] == output
-    ]
-    present = {
-        name for path in spec.problem.paths for name, most in path.initial_bounds.items() if most
-    }
-    groups: dict[Network, _Twins] = {}
-    for stored in networks:
-        reactions = parse_reactions(stored.reactions)
-        live = live_positions(reactions, present)
-        least, positions = least_image(reactions, live, spec.rules.species, swaps)
-        rates = _rates(job, stored)
-        start = Network(least, tuple(rates[at] for at in positions))
-        groups.setdefault(start, _Twins(start)).members.append((stored, positions))
-    return list(groups.values())
+    starts = ((stored, [_rates(job, stored)]) for stored in networks)
+    job.farm.run(work, grouped(job.spec, [job.spec.cases], scores.scoring.output, starts))
 
 
 def _rates(job: Job, stored: StoredNetwork) -> list[float]:
@@ -110,22 +82,18 @@ def _rates(job: Job, stored: StoredNetwork) -> list[float]:
     return list(stored.rates or [unit] * stored.size.reactions)
 
 
-def _store(job: Job, stage: Stage, twins: _Twins, result: Tuned | str) -> None:
+def _store(job: Job, stage: Stage, twins: Alike, result: Tuned | str) -> None:
     scores = job.results.scores
+    # Nothing constrains the rate of a reaction that never fires.
+    bounds: Sequence[float] = (scores.scoring.min_rate, scores.scoring.max_rate)
     for stored, positions in twins.members:
         job.tuned.add(stored.id)
         if isinstance(result, str):
             scores.mark_unscorable(stored, result, job.scored_spec.limits.max_states)
             continue
-        rates = _rates(job, stored)
-        # Nothing constrains the rate of a reaction that never fires.
-        ranges: list[Sequence[float]] = [(scores.scoring.min_rate, scores.scoring.max_rate)] * len(
-            rates
-        )
-        for index, at in enumerate(positions):
-            rates[at] = result.rates[index]
-            ranges[at] = result.rate_ranges[index] if result.rate_ranges else ranges[at]
-        own = result._replace(rates=rates, rate_ranges=result.rate_ranges and ranges)
+        rates = placed(result.rates, positions, _rates(job, stored))
+        ranges = result.rate_ranges and placed(result.rate_ranges, positions, [bounds] * len(rates))
+        own = result._replace(rates=rates, rate_ranges=ranges)
         if stage.name == "given":
             scores.offer(stored, own)
         else:

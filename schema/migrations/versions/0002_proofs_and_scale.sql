@@ -11,6 +11,9 @@ ALTER TABLE scores ADD COLUMN run_length INTEGER;
 ALTER TABLE tunings ADD COLUMN value_error FLOAT DEFAULT '0.0' NOT NULL;
 ALTER TABLE tunings ADD COLUMN score_error FLOAT DEFAULT '0.0' NOT NULL;
 
+-- These lost their expected time for leaving a named species unused, and are to be redone.
+DELETE FROM analyses WHERE note LIKE '%in the initial counts is not a species of the network%';
+
 CREATE TABLE large_scores (
     scoring_id INTEGER NOT NULL,
     network_id INTEGER NOT NULL,
