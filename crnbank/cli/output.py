@@ -19,9 +19,6 @@ def say(*sentences: str) -> None:
         print(fitted(text, sys.stdout))
 
 
-say_wrapped = say
-
-
 def say_aside(text: str) -> None:
     """On standard error."""
     print(fitted(text, sys.stderr), file=sys.stderr, flush=True)

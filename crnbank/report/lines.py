@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SIGN = r"(?:<?->(?:\{[^\s}]*\})*|[-+−×*/%=≤≥<>±]|[<>!=]=)"
-_WORD = r"(?:`[^`]*`|\S)+"
+_WORD = r"(?:`[^`]*`|--[\w-]+ (?=\d)|\S)+"
 _UNIT = r"(?<=\d) (?:s|min|h|[KMG]B)\b\S*"
 _PHRASE = re.compile(
     rf"\s*(?:{_SIGN} )*{_WORD}(?:(?<![;,:])(?: {_SIGN}(?= |$))+(?: {_WORD})?|{_UNIT})*"

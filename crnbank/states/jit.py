@@ -111,11 +111,10 @@ def on_compile(
 
 
 @contextmanager
-def announcing_compilation(reporter: Reporter | Callable[[str], None]) -> Iterator[None]:
-    told = reporter if isinstance(reporter, Reporter) else reporter.__self__.reporter  # type: ignore[attr-defined]
+def announcing_compilation(reporter: Reporter) -> Iterator[None]:
     with (
         ExitStack() as stack,
-        on_compile(lambda: stack.enter_context(told.compiling()), stack.close),
+        on_compile(lambda: stack.enter_context(reporter.compiling()), stack.close),
     ):
         yield
 

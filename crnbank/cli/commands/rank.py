@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from crnbank.cli import options as o
-from crnbank.cli.output import print_csv, print_json, say, say_wrapped
+from crnbank.cli.output import print_csv, print_json, say
 from crnbank.cli.ranking import print_ranking
 from crnbank.model.results.ranking import Ranked
 from crnbank.report import wording
@@ -59,6 +59,6 @@ def rank(
         print_csv([column.name for column in fields(Ranked)], (vars(row).values() for row in rows))
     elif rows:
         print_ranking(rows, "time" if pareto else by)
-        say_wrapped(*wording.sampled(rows), *wording.folded(rows) if folds else ())
+        say(*wording.sampled(rows), *wording.folded(rows) if folds else ())
     else:
         say("The catalogue has no such networks. `crnbank status` shows what has been searched.")

@@ -1,10 +1,8 @@
 """Loading and compiling the kernels that a run needs."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
-from crnbank.states.jit import announcing_compilation, on_compile
+from crnbank.states.jit import on_compile
 from crnbank.synthesis.choice import load
 from crnbank.workers.tasks import Kernels, Task
 
@@ -31,9 +29,3 @@ def load_kernels(kernels: Kernels, may_compile: bool) -> bool:
             load(kernels).warm_up()
         return True
     return False
-
-
-def announced(note: Callable[[str], None], task: Task, *arguments: object) -> Any:
-    """Run a task in this process, and say so if it has to compile."""
-    with announcing_compilation(note):
-        return task(*arguments)
