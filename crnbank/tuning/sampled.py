@@ -35,7 +35,7 @@ _SCHEDULES = {
 # What a run is expected to cost, within bounds. Dearer ones mean fewer runs and generations.
 _FIRINGS_PER_MOLECULE = 8
 _MOLECULES = (1000, 10_000)
-_FEWEST_RUNS = 8
+_SCOUTS, _FEWEST_RUNS = 2, 8
 # A smaller gain is the solver's rounding, and no reason to change the rates.
 _NOISE = 1e-8
 
@@ -92,24 +92,28 @@ class _Contest:
         self, entrants: list[Rates], runs: int, name: str, wanted: int, budget: float
     ) -> list[float]:
         """No run is spent on rates whose solved cases already put them out of the `wanted` best."""
-        heights, sign = [-math.inf] * len(entrants), self._scoring.sign
+        heights = [-math.inf] * len(entrants)
         if self._firings > budget:
             return heights
+        if not self._runs_made:
+            # What a run costs decides how many there can be.
+            self._sampled(entrants[0], _SCOUTS, "scouts")
         if self._firings > self._usual * self._runs_made:
             runs = max(_FEWEST_RUNS, runs * self._usual * self._runs_made // self._firings)
         solved = list(map(self._solved, entrants))
-        hope = sum(measure.sampled_share for measure in self._measures) * (sign > 0)
+        hope = sum(measure.sampled_share for measure in self._measures) * (self._scoring.sign > 0)
         for at in sorted(range(len(entrants)), key=lambda at: -solved[at]):
             if self._firings > budget or solved[at] + hope < sorted(heights)[-wanted]:
                 break
-            heights[at] = solved[at] + sign * sum(
-                one.sampled_part(
-                    entrants[at], runs, self._run_length, f"{self._label} {name} {number}"
-                )
-                for number, one in enumerate(self._measures)
-            )
-            self._runs_made += runs
+            heights[at] = solved[at] + self._sampled(entrants[at], runs, name)
         return heights
+
+    def _sampled(self, rates: Rates, runs: int, name: str) -> float:
+        self._runs_made += runs
+        return self._scoring.sign * sum(
+            one.sampled_part(rates, runs, self._run_length, f"{self._label} {name} {number}")
+            for number, one in enumerate(self._measures)
+        )
 
     @property
     def _firings(self) -> int:

@@ -185,7 +185,7 @@ def test_spec_lists_prints_and_explains(crnbank, tmp_path):
         ("search majority --max-depth 9999", "--max-depth must be between"),
         ("evaluate majority missing.crn", "cannot read missing.crn"),
         ("evaluate majority 'A + -> B'", "line 1"),
-        ("evaluate majority 'A + B -> 2X' --max-states 10", "--max-states raises it"),
+        ("transient '-> X' --initial X=0 --max-states 10", "--max-states"),
         ("time 'A -> B'", "--initial"),
         ("time 'Alpha -> B' --initial Alpah=1", "did you mean 'Alpha'"),
         ("time 'A -> B' --initial A=1 --molecules 9..1", "--molecules"),

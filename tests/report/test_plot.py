@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from crnbank import Catalogue, InputError, LimitError, Limits
+from crnbank import Catalogue, InputError, Limits
 from tests.samples import CLASSIC
 
 # The count of A is a gambler's ruin, in which A wins a round with odds 2 to 1.
@@ -120,8 +120,7 @@ def test_cases_past_a_limit(tmp_path):
     figure = drawn(max_tuned_states=100)
     assert "validation cases are too large" in texts(figure)
     assert np.isfinite(cells(figure.axes[0])).sum() == 50
-    with pytest.raises(LimitError, match="--max-states"):
-        drawn(max_states=100)
+    assert "cases are sampled, by 200 runs each" in texts(drawn(max_states=100))
 
 
 def test_times_of_two_inputs(empty):

@@ -49,11 +49,13 @@ def test_every_spec_is_covered_and_a_proof_names_its_cap(empty, tmp_path):
 
 
 def test_leaders_past_a_limit_get_notes(tuned, tmp_path, spec_file):
-    page = words(Catalogue(tuned.path, limits=Limits(max_states=5)).report(top=1, jobs=1))
-    assert re.search("inputs: not drawn, as [a-z ]* passes the limit of 5 states", page)
-    bank = Catalogue(tmp_path / "unscored.db", limits=Limits(max_tuned_states=3))
+    page = words(
+        Catalogue(tuned.path, limits=Limits(max_states=5, max_firings=1)).report(top=1, jobs=1)
+    )
+    assert re.search("inputs: not drawn, as there is no score, as .* were cut short", page)
+    bank = Catalogue(tmp_path / "unscored.db", limits=Limits(max_tuned_states=3, max_firings=1))
     bank.search(spec_file, N=2, M=2, K=3, jobs=1)
-    assert re.search("Unscored: [a-z ]* passes the limit of 3 states", words(bank.report(jobs=1)))
+    assert re.search("Unscored: .* the limit of 3 states", words(bank.report(jobs=1)))
 
 
 def test_an_always_right_network_under_another_objective(empty):

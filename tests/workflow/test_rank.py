@@ -229,14 +229,15 @@ def test_folding_pairs_each_network_with_its_mirror(bank, tmp_path, notes):
     assert "nothing is folded" in " ".join(notes)
 
 
-def test_networks_past_the_state_limit_are_scored_once_it_is_raised(tmp_path):
+def test_networks_past_the_state_limit_are_sampled_until_it_is_raised(tmp_path):
     spec = small_majority(tmp_path)
     tight = Catalogue(tmp_path / "tight.db", limits=Limits(max_tuned_states=60))
     first = tight.search(spec, N=3, M=3, K=2, **QUICK)
-    assert 0 < first.unscored < first.found
-    assert "limit of 60 states" in tight.rank(top=999)[-1].unscored_reason
+    sampled = "SELECT network_id FROM results WHERE score_error > 0"
+    assert first.unscored == 0 < len(tight.sql(sampled)) < first.found
     assert tight.resume(jobs=1).tuned == 0
     assert Catalogue(tight.path).search(spec, N=3, M=3, K=2, **QUICK).unscored == 0
+    assert not tight.sql(sampled)
 
 
 def test_rows_go_into_pandas_and_nothing_is_printed(bank, capfd):

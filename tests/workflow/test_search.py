@@ -120,7 +120,8 @@ def test_a_state_limit_never_loses_a_network(tmp_path):
     assert found_in(bank) == reference_networks(MAJORITY, 3, 5)
 
 
-def test_inputs_in_the_millions_are_solved_and_stay_unscored(bank):
+def test_inputs_in_the_millions_are_solved_even_if_no_run_can_be_sampled(tmp_path):
+    bank = Catalogue(tmp_path / "bank.db", limits=Limits(max_firings=10_000))
     text = BUILTIN["majority"].read_text().split("[[validation]]")[0].splitlines()
     grid = "for = [{ a = 3000000, b = 2000000 }, { a = 1000000, b = 4000000 }]"
     spec = parse_spec("\n".join(grid if line.startswith("for") else line for line in text))

@@ -30,7 +30,13 @@ def tune(
         result = _tuned(scored_spec, stage, seed, starts)
     except CrnbankError as error:
         return str(error)
-    return result if result.value.value is not None else str(result.value.note)
+    if result.value.value is not None:
+        return result
+    reason = f"{result.value.note}; --max-firings allows more"
+    if result.score.value is None:
+        states = scored_spec.limits.max_states
+        reason += f", and --max-tuned-states raises the limit of {states:,} states for solving it"
+    return reason
 
 
 def _tuned(
