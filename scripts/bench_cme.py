@@ -55,7 +55,7 @@ def storm_transient(n):
         query = f"P=? [ F[{100 / n!r},{100 / n!r}] n_A = {n} ]"
         properties = stormpy.parse_properties(query, program)
         chain = stormpy.build_model(program, properties)
-        values = stormpy.model_checking(chain, properties[0])
+        values = stormpy.model_checking(chain, properties[0], only_initial_states=True)
         return {"value": float(values[chain.initial_states[0]])}
 
     return run

@@ -46,7 +46,7 @@ def storm(spec, network):
         properties = stormpy.parse_properties(model.rsplit("property:")[-1].strip(), program)
         began = time.perf_counter()
         chain = stormpy.build_model(program, properties)
-        values = stormpy.model_checking(chain, properties[0])
+        values = stormpy.model_checking(chain, properties[0], only_initial_states=True)
         seconds += time.perf_counter() - began
         probabilities.append(float(values[chain.initial_states[0]]))
     return statistics.mean(probabilities), seconds

@@ -1,75 +1,128 @@
-"""Time whole tuned searches, and check that tuning in stages loses no leader."""
+"""Time whole tuned searches beside an earlier release, and compare the scores that they reach."""
 
 import argparse
+import io
+import statistics
+import subprocess
+import tarfile
+import tempfile
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
 
-from measure import compile_kernels, crnbank, new_catalogue, require, search
+from measure import crnbank, new_catalogue, require, search
 
 SMALL = [("majority", (3, 4, 5)), ("division", (4, 3, 19)), ("maximum", (4, 3, 5))]
+CORES = 2
 
 
-def report(label, run):
-    summary = run.json
+@contextmanager
+def checkout(revision):
+    repository = Path(__file__).parents[1]
+    done = subprocess.run(["git", "archive", revision], cwd=repository, capture_output=True)
+    require(done.returncode == 0, f"git cannot give {revision}: {done.stderr.decode()}")
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+        yield folder
+
+
+def tuned(label, spec, bounds, *options, cores=CORES, source=None):
+    """The run, and the score of each network, best first."""
+    with new_catalogue() as db:
+        run = search(spec, bounds, *options, db=db, cores=cores, source=source)
+        query = "SELECT reactions, score FROM results ORDER BY score DESC, reactions"
+        rows = crnbank("sql", query, "--json", "--db", db, source=source).json
+    scores = {row["reactions"]: row["score"] for row in rows}
+    require(run.json["complete"] and None not in scores.values(), "not all are found and scored")
+    best, mean = max(scores.values()), statistics.fmean(scores.values())
     print(
-        f"{label}: {summary['found']:,} networks, best {summary['top'][0]['score']:.5f}, "
+        f"{label}: {len(scores):,} networks, best {best:.5f}, mean {mean:.5f}, "
         f"{run.seconds:.1f} s, peak {run.megabytes:.0f} MB",
         flush=True,
     )
-    return summary
+    return run, scores
 
 
-def main_job():
-    with new_catalogue() as db:
-        report("majority (3, 4)", search("majority", (3, 4, 5), db=db))
-        again = search("majority", (3, 4, 5), db=db)
-        require(again.json["new"] == again.json["tuned"] == 0, "a repeated search did work")
-        report("the same again", again)
-        report("extend --K 6", crnbank("extend", "--K", 6, "--json", "--db", db))
+def compare(ours, theirs):
+    require(ours.keys() == theirs.keys(), "the networks differ")
+    gains = [ours[text] - theirs[text] for text in theirs]
+    places = [one - other for one, other in zip(ours.values(), theirs.values(), strict=True)][:10]
+    print(
+        f"  top ten, place by place: {min(places):+.1e} to {max(places):+.1e}; all networks: mean "
+        f"{statistics.fmean(gains):+.4f}, from {min(gains):+.3f} to {max(gains):+.3f}",
+        flush=True,
+    )
 
 
-def division():
-    with new_catalogue() as db:
-        report("division (4, 4)", search("division", (4, 4, 19), db=db))
-        query = "SELECT count(*) AS n FROM results WHERE num_reactions = 4"
-        require(crnbank("sql", query, "--json", "--db", db).json == [{"n": 13_732}], "wrong count")
+def beside_release(spec, bounds, release):
+    label = f"{spec} {bounds[:2]}"
+    before, theirs = tuned(f"{label}, release", spec, bounds, source=release)
+    now, ours = tuned(label, spec, bounds)
+    print(
+        f"  {before.seconds / now.seconds:.1f}× as fast as the release; scores less the release's:"
+    )
+    compare(ours, theirs)
 
 
-def cores():
-    runs = [search("majority", (4, 4, 5), "--jobs", number, cores=number) for number in (1, 2)]
-    one, two = (report(f"majority (4, 4) on {n}", run) for n, run in enumerate(runs, 1))
-    require(one["top"] == two["top"], "the rankings disagree")
-    print(f"two cores against one: {runs[0].seconds / runs[1].seconds:.2f}×")
+def division(release):
+    beside_release("division", (4, 4, 19), release)
 
 
-def mcmc():
-    report("majority (3, 4) by MCMC", search("majority", (3, 4, 5), "--method", "mcmc"))
+def majority(release):
+    beside_release("majority", (4, 4, 5), release)
 
 
-def stages():
+def stages(_):
     """The slow path gives every network the medium and the long run."""
     for spec, bounds in SMALL:
-        scores = []
-        for options in ((), ("--leaders", 1000)):
-            with new_catalogue() as db:
-                report(f"{spec} {bounds} {options}", search(spec, bounds, *options, db=db))
-                rows = crnbank("rank", "--all", "--json", "--db", db).json
-            scores.append({row["reactions"]: row["score"] for row in rows})
-        staged, slow = scores
-        losses = [slow[text] - staged[text] for text in slow]
-        require(set(list(staged)[:10]) == set(list(slow)[:10]), "the top ten differ")
-        print(
-            f"  the same top ten, within {max(losses[:10]):.0e}; over all networks the stages "
-            f"lose {sum(losses) / len(losses):.4f} on average and {max(losses):.2f} at most"
-        )
+        label = f"{spec} {bounds[:2]}"
+        _, staged = tuned(label, spec, bounds)
+        _, slow = tuned(f"{label}, every network long", spec, bounds, "--leaders", 1000)
+        print(f"  greatest loss {max(slow[text] - staged[text] for text in slow):.3f}")
+        compare(staged, slow)
+
+
+def large(_):
+    tuned("majority (4, 5)", "majority", (4, 5, 5))
+
+
+def repeat(_):
+    with new_catalogue() as db:
+        first, again = (search("majority", (3, 4, 5), db=db, cores=CORES) for _ in range(2))
+        require(again.json["new"] == again.json["tuned"] == 0, "a repeated search did work")
+        wider = crnbank("extend", "--K", 6, "--json", "--db", db, cores=CORES)
+    print(
+        f"majority (3, 4): {first.seconds:.1f} s; the same again {again.seconds:.1f} s; "
+        f"extend --K 6 {wider.seconds:.1f} s"
+    )
+
+
+def cores(_):
+    (one, alone), (two, shared) = (
+        tuned(f"majority (4, 4) on {n}", "majority", (4, 4, 5), "--jobs", n, cores=n)
+        for n in (1, 2)
+    )
+    require(alone == shared, "the scores depend on the number of cores")
+    print(f"  two cores against one: {one.seconds / two.seconds:.2f}×")
+
+
+def mcmc(_):
+    tuned("majority (3, 4) by MCMC", "majority", (3, 4, 5), "--method", "mcmc")
 
 
 def main():
-    parts = {part.__name__: part for part in (main_job, division, cores, mcmc, stages)}
+    parts = {f.__name__: f for f in (division, majority, stages, large, repeat, cores, mcmc)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    chosen = parser.parse_args().only
-    compile_kernels()
-    for name in chosen:
-        parts[name]()
+    parser.add_argument("--release", default="8c721cf", help="the git revision to compare with")
+    arguments = parser.parse_args()
+    compared = {"division", "majority"}.intersection(arguments.only)
+    with checkout(arguments.release) if compared else nullcontext() as release:
+        # Kernels are compiled before anything is timed.
+        for source in {None, release}:
+            search("majority", (3, 3, 5), source=source)
+        for name in arguments.only:
+            parts[name](release)
 
 
 if __name__ == "__main__":

@@ -29,8 +29,12 @@ class Measured:
         return json.loads(self.output)
 
 
-def crnbank(*arguments, cores=None):
-    """Wall time with an empty cache. `cores` pins the command and its workers (Linux)."""
+def crnbank(*arguments, cores=None, source=None):
+    """Wall time with an empty cache. `cores` pins the command and its workers (Linux).
+
+    `source` is a folder with another version of crnbank, to run instead.
+    """
+    command = [sys.executable, "-m", "crnbank"] if source else [CRNBANK]
 
     def pin():
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
@@ -46,8 +50,9 @@ def crnbank(*arguments, cores=None):
     with tempfile.TemporaryDirectory() as cache:
         began = time.perf_counter()
         process = psutil.Popen(
-            [CRNBANK, *map(str, arguments)],
-            env=os.environ | {"CRNBANK_CACHE": cache},
+            [*command, *map(str, arguments)],
+            env=os.environ | {"CRNBANK_CACHE": cache} | ({"PYTHONPATH": source} if source else {}),
+            cwd=source,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
@@ -67,13 +72,11 @@ def new_catalogue():
         yield Path(folder, "bench.db")
 
 
-def search(spec, bounds, *options, db=None, cores=None):
+def search(spec, bounds, *options, db=None, **how):
     """A search with bounds (N, M, K), by default into a catalogue that is then thrown away."""
     flags = [word for pair in zip(("--N", "--M", "--K"), bounds, strict=True) for word in pair]
     with new_catalogue() as scratch:
-        return crnbank(
-            "search", spec, *flags, *options, "--json", "--db", db or scratch, cores=cores
-        )
+        return crnbank("search", spec, *flags, *options, "--json", "--db", db or scratch, **how)
 
 
 def compile_kernels():

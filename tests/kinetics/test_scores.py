@@ -228,3 +228,26 @@ def assert_is_a_run(run, path):
     assert holds(path.initial, run.states[0])
     for before, text, after in zip(states[:-1], run.reactions, states[1:], strict=True):
         assert brute_force.fire(before, parse_reaction(text)) == after
+
+
+def test_more_goals_than_fit_in_a_word_and_counts_that_do_not_pack():
+    spec = parse_spec(
+        'inputs = ["A"]\noutputs = ["B"]\nhorizon = 1\nstart = { C = 3000000 }\n[[cases]]\n'
+        'for = {k = "0..140"}\ninitial = "A = 140"\nfinal = "B = k and C > 0"'
+    )
+    share = 1 - np.exp(-1)
+    for text, chance in (("A -> B", share), ("A <-> B", (1 - np.exp(-2)) / 2)):
+        network = parse_network(text)
+        found = evaluator(spec, network).by_case(network.rates)
+        assert found == pytest.approx(binom.pmf(range(141), 140, chance), abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_wide_fronts_and_separate_totals_agree_with_dense_expm(seed):
+    spec = builtin("majority")
+    spec = replace(spec, cases=[spec.cases[at] for at in (12, 18, 19, 24, 25)])
+    rng = random.Random(seed)
+    text = "A + B -> X + Y; A + X -> 2A; B + Y -> 2B; X + Y -> A + B; 2X -> B + Y"
+    network = Network(parse_network(text).reactions, [10 ** rng.uniform(-2, 2) for _ in range(5)])
+    expected = [probability(network, spec.rules, case.path, 100.0) for case in spec.cases]
+    assert evaluator(spec, network).by_case(network.rates) == pytest.approx(expected, abs=2e-9)

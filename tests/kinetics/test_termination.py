@@ -4,6 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from crnbank import Catalogue
 from crnbank.formats.networks.file import parse_counts, parse_network
 from crnbank.kinetics.solver.krylov import AccuracyError
 from crnbank.kinetics.termination import termination
@@ -129,3 +130,11 @@ def test_an_unbounded_state_space_is_refused():
 def test_every_start_is_checked():
     with pytest.raises(InputError, match="did you mean 'A'"):
         termination(parse_network(CLASSIC), [{"A": 1}, {"a": 1}])
+
+
+def test_a_refusal_names_the_limit_that_was_passed(tmp_path):
+    text = "A + B -> X + Y; A + X -> 2A; B + Y -> 2B; X + Y -> A + B; 2X ->{1} B + Y"
+    for states, fault in ((6000, "the state space passes"), (40_000, "2,000,000 matrix entries")):
+        bank = Catalogue(tmp_path / "bank.db", limits=Limits(max_states=states))
+        with pytest.raises(LimitError, match=f"{fault}.*--max-states.*crnbank simulate"):
+            bank.time(text, initial={"A": 30, "B": 30})
