@@ -1,13 +1,16 @@
 """What the coordinator and the workers of a local search say to each other. Imports no solver."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from crnbank.model.network import Network
+from crnbank.model.network import Network, Reactions
 from crnbank.model.problem import Size
 from crnbank.model.results.tuning import Tuned
 from crnbank.model.scoring import Scoring
 
 FIRST_FINE = 0.1
+BLUR = 0.02
+"""Below this loss, samples cannot tell good networks apart, and exact trials must."""
 
 
 class Outing(NamedTuple):
@@ -44,10 +47,15 @@ class Walked(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """A network to decide and tune exactly. It is wanted if its loss comes below `bar`."""
+    """A network to decide and tune exactly. It is wanted if its loss comes below `bar`.
+
+    Below `record` it would lead its size. `survivors` are the losses of those kept already.
+    """
 
     network: Network
     bar: float
+    record: float
+    survivors: Mapping[Reactions, float]
 
 
 class Tried(NamedTuple):

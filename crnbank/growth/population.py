@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from crnbank.growth.outings import FIRST_FINE, Outing, Sighting, Trial, Tried, Walked
+from crnbank.growth.outings import BLUR, FIRST_FINE, Outing, Sighting, Trial, Tried, Walked
+from crnbank.growth.shortlist import choose
 from crnbank.growth.survivors import Survivor, Survivors
 from crnbank.model.network import Network, reactions_text
 from crnbank.model.problem import Rules, Size
@@ -20,8 +21,8 @@ _Item = TypeVar("_Item")
 
 _NOTHING = Network((), ())
 _LEAST_WORK, _MOST_WORK, _WORK_PER_CANDIDATE = 100_000, 4_000_000, 20
-_TRIALS_SHARE, _MOST_TRIALS = 0.6, 50  # of the walks' work; for each walk
-_MOST_WAITING, _MOST_REMEMBERED, _FAMILIES = 50, 20_000, 8
+_MOST_TRIALS, _MOST_WAITING = 50, 50  # for each walk
+_MOST_REMEMBERED, _FAMILIES = 20_000, 8
 _PATIENCE = 4
 _GAIN = 0.99
 
@@ -73,26 +74,17 @@ class Population:
         return outings
 
     def trials(self) -> list[tuple[int, Trial]]:
-        """With their families. The best sightings take turns with the best for their size."""
-        allowance = _TRIALS_SHARE * self._work * len(self.walks)
+        """With their families."""
+        members = self.survivors.members
+        # Once samples no longer tell the best apart, trials get most of the work.
+        share = 2.0 if members and members[0].loss < BLUR else 0.6
+        allowance = share * self._work * len(self.walks)
         self.credit = min(self.credit + allowance, 2 * allowance)
-        sizes = [self.rules.size_of(one.network.reactions) for _, one in self.waiting]
-        bars = {size: self.survivors.bar(size) for size in set(sizes)}
-        hopeful = [
-            (family, one, bars[size])
-            for (family, one), size in zip(self.waiting, sizes, strict=True)
-            if one.hope < bars[size] and self._is_news(one)
-        ]
         number = min(math.ceil(self.credit / self.trial_work), _MOST_TRIALS * len(self.walks))
-        chosen: dict[int, tuple[int, Trial]] = {}
-        while hopeful and len(chosen) < max(number, min(self.round, 1) * self._has_record(hopeful)):
-            by_size = (len(chosen) + self.round) % 2 and number > 0
-            hopeful.sort(key=lambda row: (by_size * row[1].loss / row[2], row[1].loss))
-            family, one, bar = hopeful.pop(0)
-            chosen.setdefault(_key(one.network), (family, Trial(one.network, bar)))
-        hopeful.sort(key=lambda row: row[1].loss)
-        self.waiting = [row[:2] for row in hopeful[: _MOST_WAITING * len(self.walks)]]
-        return list(chosen.values())
+        news = [pair for pair in self.waiting if self._is_news(pair[1])]
+        chosen, left = choose(self.rules, self.survivors, news, number, self.round)
+        self.waiting = left[: _MOST_WAITING * len(self.walks)]
+        return chosen
 
     def take_trial(self, family: int, trial: Trial, tried: Tried) -> bool:
         """Whether the network is worth keeping."""
@@ -175,11 +167,6 @@ class Population:
     def _is_news(self, sighting: Sighting) -> bool:
         """Untried, or at rates that are clearly better than those which its trial ended at."""
         return 1.1 * sighting.loss + 0.01 < self.tried.get(_key(sighting.network), math.inf)
-
-    def _has_record(self, hopeful: list[tuple[int, Sighting, float]]) -> bool:
-        """A likely new leader is tried even on debt."""
-        members = self.survivors.members
-        return bool(members) and any(one.loss + 0.002 < members[0].loss for _, one, _ in hopeful)
 
 
 def _is_scout(index: int) -> bool:

@@ -31,6 +31,9 @@ class Survivors:
             return 0.0
         return rivals[self.number - 1].loss if len(rivals) >= self.number else math.inf
 
+    def record(self, size: Size) -> float:
+        return min((one.loss for one in self._no_larger(size)), default=math.inf)
+
     def admit(self, new: Survivor) -> bool:
         if new.loss >= self.bar(new.size):
             return False

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from crnbank.growth.outings import FIRST_FINE, Outing, Sighting, Walked
+from crnbank.growth.outings import BLUR, FIRST_FINE, Outing, Sighting, Walked
 from crnbank.growth.runs import bench_for
 from crnbank.growth.space import Draft, Space
 from crnbank.growth.stretch import Sample, Trail, stretch
@@ -17,8 +17,6 @@ _WRONG_RUNS = 50  # a sample is to hold about this many
 _FEWEST_RUNS, _MOST_RUNS, _CLOSE_RUNS = 256, 1024, 4096
 _CLOSE_WORK = 1_000_000
 _TRAIL, _LOOKED_AT, _MOST_SIGHTINGS = 256, 4, 32
-# Below this loss, samples cannot tell good networks apart, and exact trials must.
-_BLUR = 0.02
 _TUNING_GAIN = 0.9
 _FIRST_ROOM = 8
 
@@ -83,7 +81,7 @@ class Walker:
         # A loss on the sample that a draft was chosen on flatters it, so it only shortlists.
         for at in np.argsort(trail.losses, kind="stable"):
             loss = float(trail.losses[at])
-            if loss == math.inf or len(met) >= (_MOST_SIGHTINGS if loss < _BLUR else _LOOKED_AT):
+            if loss == math.inf or len(met) >= (_MOST_SIGHTINGS if loss < BLUR else _LOOKED_AT):
                 break
             draft = Draft(trail.sides[at], trail.logs[at], trail.sizes[at])
             network = tidy(self._space.network(draft))
@@ -91,17 +89,15 @@ class Walker:
         sample = self.sample(_MOST_RUNS)
         looks = (self._judged(network, sample) for network in met.values())
         judged = sorted(filter(None, looks), key=lambda one: one.loss)
-        if not judged or judged[0].loss < _BLUR:
-            return [one for one in judged if one.loss < 2 * _BLUR]
+        if not judged or judged[0].loss < BLUR:
+            return [one for one in judged if one.loss < 2 * BLUR]
         best = self._pruned(judged[0].network)
         return [best._replace(network=tidy(best.network))] if best else []
 
     def _judged(self, network: Network, sample: Sample) -> Sighting | None:
         draft = self.draft(network)
         loss, failed = self.advance(draft, sample, 1.0, 0)
-        return (
-            None if failed else Sighting(network, loss, max(0.0, _TUNING_GAIN * loss - _BLUR / 2))
-        )
+        return None if failed else Sighting(network, loss, max(0.0, _TUNING_GAIN * loss - BLUR / 2))
 
     def _pruned(self, network: Network) -> Sighting | None:
         """Without the reactions that a large sample does not miss."""

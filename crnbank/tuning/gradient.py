@@ -32,7 +32,7 @@ _EFFORT = {
     "small": [_Climb(16, 14, 2, 1e4, 2e-4)],
     "medium": [_Climb(16, 12, 2, 1.5e4, 2e-4), _Climb(2, 5, 6, 3e4, 3e-4)],
     "long": [_Climb(32, 16, 2, 1.5e4, 1e-4), _Climb(4, 8, 6, 3e4, 1e-4)],
-    "local": [_Climb(1, 12, 2, math.inf, 1e-4)],
+    "local": [_Climb(1, 15, 6, math.inf, 1e-5)],
 }
 # Up to this many species and reactions together, networks are so few that the short run does more.
 _SMALL = 7
