@@ -7,7 +7,7 @@ from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
 from crnbank.model.network import Network, parse_reactions
 from tests.brute_force import FEATURES, networks, random_spec
-from tests.command import count, rows, run, run_json, start, wait_until
+from tests.command import count, rows, run, start, wait_until
 from tests.formats.dense_chain import probability
 from tests.samples import CLASSIC, found_in, reference_networks, small_majority
 
@@ -148,10 +148,13 @@ def test_finding_nothing_proves_nothing_and_it_stops_by_itself(tmp_path):
     assert "never complete" in said
 
 
-def test_a_timeout_ends_it(spec, tmp_path):
-    summary = run_json("grow", spec, "--timeout", 0.5, "-j", 1, "--db", tmp_path / "a.db")
-    assert (summary["stopped"], summary["complete"]) == ("timeout", False)
-    assert rows(tmp_path / "a.db", "SELECT status FROM runs") == [("finished",)]
+def test_a_timeout_is_an_end_unless_rounds_are_left(bank, spec, undisturbed):
+    summary = bank.grow(spec, timeout=0, **SMALL)
+    assert (summary.stopped, summary.complete) == ("timeout", False)
+    assert bank.grow(spec, timeout=0, rounds=1, **SMALL).stopped == "timeout"
+    assert [run.status for run in bank.status().runs] == ["stopped", "finished"]
+    assert bank.resume(jobs=1).new
+    assert [row[:3] for row in rows(bank.path, FINDS)][:2] == [row[:3] for row in undisturbed[:2]]
 
 
 @pytest.mark.parametrize(
