@@ -25,6 +25,7 @@ NOT_ALWAYS_RIGHT = Verdict("never", 0, 0)
 _MOST_UNLISTED = 2
 # Z3 cannot show that a network is always right, so it gets only a glance at whether it satisfies.
 _GLANCE_STEPS, _GLANCE_SECONDS = 4, 2.0
+_MOST_SOLVED_STEPS = 1000
 
 _own = threading.local()
 
@@ -41,7 +42,7 @@ def judge(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
     """`satisfies` only if the network is always right, and `never` if it is not."""
     status = _packed_status(problem, reactions)
     if status == RIGHT:
-        return least_steps(problem, reactions, limits)
+        return _with_steps(problem, reactions, limits)
     if status != UNKNOWN or goes_wrong(problem, reactions):
         return NOT_ALWAYS_RIGHT
     unlisted = 0
@@ -53,13 +54,21 @@ def judge(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
             if (unlisted := unlisted + 1) == _MOST_UNLISTED:
                 break
     if not unlisted:
-        return least_steps(problem, reactions, limits)
+        return _with_steps(problem, reactions, limits)
     verdict = decide(problem, reactions, _GLANCE_STEPS, limits, _GLANCE_SECONDS)
     return verdict if verdict.status == "never" else verdict._replace(status="undecided")
 
 
 def least_steps(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
     return explicit.verdict(problem, reactions, explicit.MOST_STEPS, limits.max_states)
+
+
+def _with_steps(problem: Problem, reactions: Reactions, limits: Limits) -> Verdict:
+    """Z3 takes over where there are too many states, or initial states, to search in steps."""
+    verdict = least_steps(problem, reactions, limits)
+    if verdict.status == "undecided":
+        return decide(problem, reactions, _MOST_SOLVED_STEPS, limits)
+    return verdict
 
 
 def _packed_status(problem: Problem, reactions: Reactions) -> int:

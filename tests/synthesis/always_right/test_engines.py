@@ -138,6 +138,11 @@ def test_more_sides_than_bits():
     assert len(found) == 1 + 65 * 11
 
 
+def test_a_set_of_initial_states_too_large_to_search_in_steps():
+    problem = problem_of([("A + B = 25000", "A = 0")], reaction_class=ReactionClass((1,), (1,)))
+    assert networks(sweep, problem, 2, 1) == {"A -> B": 0}
+
+
 @pytest.mark.parametrize("engine", [sweep, smt])
 def test_counts_too_large_to_list_are_undecided(engine):
     problem = problem_of([(f"A = {10**9}", f"B = {10**9}")])
