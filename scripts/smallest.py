@@ -1,4 +1,4 @@
-"""Print the results page's tables of the smallest always-right networks."""
+"""Print the results page's table of the smallest always-right networks."""
 
 import argparse
 import tempfile

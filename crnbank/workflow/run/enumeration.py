@@ -92,13 +92,16 @@ def _list(job: Job, unlisted: dict[Size, int], steps: int) -> None:
         job.reporter.note(f"So many may be out of reach: {GROW}.")
     module = module_of(engine, job.spec.rules, always_right)
     job.farm.load_kernels(module, *(("scoring",) if job.settings.tune else ()))
-    done = 0
-    for size, candidates in unlisted.items():
+    # The always-right sweep's time grows roughly as the square root of the candidates.
+    prunes = always_right and engine == "sweep"
+    weights = {size: math.isqrt(number) if prunes else number for size, number in unlisted.items()}
+    done, total = 0, sum(weights.values())
+    for size, weight in weights.items():
         for share in Pass(job, job.results.coverage(size, always_right), engine, steps).run():
-            job.reporter.progress("Searching", done + share * candidates, total)
+            job.reporter.progress("Searching", done + share * weight, total)
         if job.at_limit:
             return
-        done += candidates
+        done += weight
     job.reporter.progress("Searching", total, total)
 
 
