@@ -55,7 +55,9 @@ class Farm:
         """Compile each set of kernels in one worker only, and say why that takes a while."""
         needed = [kernels for kernels in wanted if kernels not in self._loaded]
         load = Task("kernels.load_kernels")
-        if not all(self.pool.each(load, [(kernels, False) for kernels in needed])):
+        # Every worker has to load them, so all do at once.
+        probes = [(kernels, False) for kernels in needed for _ in range(self.pool.workers)]
+        if not all(self.pool.each(load, probes)):
             with self.reporter.compiling():
                 self.pool.each(load, [(kernels, True) for kernels in needed])
         self._loaded.update(needed)

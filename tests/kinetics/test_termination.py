@@ -133,8 +133,8 @@ def test_every_start_is_checked():
 
 
 def test_a_refusal_names_the_limit_that_was_passed(tmp_path):
-    text = "A + B -> X + Y; A + X -> 2A; B + Y -> 2B; X + Y -> A + B; 2X ->{1} B + Y"
-    for states, fault in ((6000, "the state space passes"), (40_000, "2,000,000 matrix entries")):
+    text = "A <-> B; B <-> C; C <-> D; D <-> E; E <-> F; A -> G"
+    for states, fault in ((6000, "the state space passes"), (9000, "450,000 matrix entries")):
         bank = Catalogue(tmp_path / "bank.db", limits=Limits(max_states=states))
         with pytest.raises(LimitError, match=f"{fault}.*--max-states.*crnbank simulate"):
-            bank.time(text, initial={"A": 30, "B": 30})
+            bank.time(text, initial={"A": 10})

@@ -7,7 +7,9 @@ import numpy as np
 
 from crnbank.states.jit import Indices, Ints, Unsigned, inner, jit, short_loops
 
-_LEAF = 8
+# Small fronts cost more in overhead than they save: a leaf stays whole, and cuts are joined.
+_LEAF = 20
+_JOINED = 16
 _MOST_DIAGONALS = 8
 _BELOW, _ABOVE, _PLACED = 0, 1, 2
 
@@ -87,11 +89,13 @@ def dissect(
                 below, above = _sort(piece, side, spare)
                 middle, cut = start + below, start + below + above
             if cut < stop:
-                tree[count, 0], tree[count, 1], tree[count, 2] = block, parent, stop - cut
+                if parent < 0 or tree[parent, 2] + stop - cut > _JOINED:
+                    tree[count, 0], tree[count, 1], tree[count, 2] = block, parent, 0
+                    parent = count
+                    count += 1
+                tree[parent, 2] += stop - cut
                 for at in range(cut, stop):
-                    home[first + order[at]] = count
-                parent = count
-                count += 1
+                    home[first + order[at]] = parent
             for low, high in ((start, middle), (middle, cut)):
                 if low < high:
                     pieces[waiting, 0], pieces[waiting, 1], pieces[waiting, 2] = low, high, parent

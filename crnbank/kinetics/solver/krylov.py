@@ -14,7 +14,9 @@ from crnbank.states.jit import ZERO, Floats, Ints, Unsigned, inner, jit, short_l
 
 TOLERANCE = 2e-9
 
-_SHIFT = 16.0  # σ times the length of a time step
+# σ times the length of a time step. The lower one suits a step in which all rates act many times.
+_SHIFT, _LOWER_SHIFT = 16.0, 2.0
+_MANY_TIMES = 50
 _DIMENSION = 60
 _CHECK_EVERY = 3
 _LEAST_PART = 600
@@ -47,6 +49,7 @@ class Propagator:
         self._chain, self._rates, self._time = chain, rates, time
         self._forward, self._tolerance = forward, tolerance
         self._factors: dict[int, Factors] = {}
+        self._brisk = not forward and rates.min(initial=np.inf) * time >= _MANY_TIMES
 
     def advance(self, vector: Floats, most_steps: int = _MOST_STEPS) -> tuple[Floats, int]:
         """The vector after the time, and the greatest number of steps into which that was cut."""
@@ -55,7 +58,7 @@ class Propagator:
         )
         parts, result, steps = list(itertools.pairwise(bounds)), np.empty_like(vector), 1
         while steps <= min(most_steps, _MOST_STEPS):
-            shift = _SHIFT * steps / self._time
+            shift = self._shift(steps) / (self._time / steps)
             if steps not in self._factors:
                 self._factors = {steps: factor(self._chain, self._rates, shift)}
             parts = [part for part in parts if not self._follow(*part, steps, vector, result)]
@@ -66,10 +69,13 @@ class Propagator:
             "the CME solver cannot reach its accuracy at these rates and this horizon"
         )
 
+    def _shift(self, steps: int) -> float:
+        return _LOWER_SHIFT if self._brisk and steps == 1 else _SHIFT
+
     def _follow(self, first: int, stop: int, steps: int, vector: Floats, result: Floats) -> bool:
         own = np.concatenate([vector[:FIRST_NODE], vector[first:stop]])
-        solver = (self._chain, self._factors[steps], _SHIFT * steps / self._time, self._forward)
-        allowed = self._tolerance / steps**0.5
+        step, allowed = self._time / steps, self._tolerance / steps**0.5
+        solver = (self._chain, self._factors[steps], self._shift(steps) / step, step, self._forward)
         if not all(_arnoldi(*solver, first, allowed, own) for _ in range(steps)):
             return False
         result[:FIRST_NODE], result[first:stop] = own[:FIRST_NODE], own[FIRST_NODE:]
@@ -102,6 +108,7 @@ def _arnoldi(
     chain: Chain,
     factors: Factors,
     shift: float,
+    step: float,
     forward: bool,
     first: int,
     tolerance: float,
@@ -143,7 +150,7 @@ def _arnoldi(
         # With a 1 in the corner, the last weight is the error made on modes that never decay.
         # It shows a small lasting part that two early iterates would both have missed.
         projected[size, size] = 1.0
-        weights = _small_exponential(projected, size + 1)
+        weights = _small_exponential(projected, size + 1, shift * step)
         change = 0.0
         for row in range(size):
             change += (weights[row] - previous[row]) ** 2
@@ -158,13 +165,13 @@ def _arnoldi(
 
 
 @vectorised
-def _small_exponential(projected: Floats, size: int) -> Floats:
-    """exp(_SHIFT · (I − H⁻¹)) · e₁ for the Hessenberg matrix H, without inverting H.
+def _small_exponential(projected: Floats, size: int, scale: float) -> Floats:
+    """exp(scale · (I − H⁻¹)) · e₁ for the Hessenberg matrix H, without inverting H.
 
     H is nearly singular for a stiff chain, so this squares an L-stable step instead.
     """
     short_loops()
-    ratio = _SHIFT / 2**_SQUARINGS / _POLE
+    ratio = scale / 2**_SQUARINGS / _POLE
     left, resolvent, power, spare = np.zeros((4, size, (size + LANES - 1) // LANES * LANES))
     for row in range(size):
         for column in range(size):
