@@ -29,9 +29,9 @@ class _Climb(NamedTuple):
 
 _EFFORT = {
     "short": [_Climb(8, 8, 2, 5e3, 2e-4)],
-    "small": [_Climb(16, 14, 2, 1e4, 2e-4)],
-    "medium": [_Climb(16, 12, 2, 1.5e4, 2e-4), _Climb(2, 5, 6, 3e4, 3e-4)],
-    "long": [_Climb(32, 16, 2, 1.5e4, 1e-4), _Climb(4, 8, 6, 3e4, 1e-4)],
+    "small": [_Climb(16, 12, 2, 1e4, 2e-4), _Climb(1, 5, 3, 3e4, 1e-3)],
+    "medium": [_Climb(16, 10, 2, 2e4, 2e-4), _Climb(3, 8, 4, 3e4, 3e-4)],
+    "long": [_Climb(32, 14, 2, 2e4, 1e-4), _Climb(4, 8, 6, 3e4, 1e-4)],
     "local": [_Climb(1, 15, 6, math.inf, 1e-5)],
 }
 # Up to this many species and reactions together, networks are so few that the short run does more.
