@@ -143,17 +143,16 @@ class Population:
             return Walk(founder.network, self.bounds, 1.5 * heat, family)
         if self.given:
             return Walk(self.given[family % len(self.given)], self.bounds, heat, family)
-        bounds = self.bounds
-        if dice.random() < 0.3:
-            # Small networks are worth knowing too, and are good to build on.
-            least = (len(self.rules.species), len(self.rules.reaction_class.required) + 1)
-            bounds = Size(
-                *(
-                    dice.randint(min(max(low, (most + 1) // 2), most), most)
-                    for low, most in zip(least, bounds, strict=True)
-                )
-            )
-        return Walk(_NOTHING, bounds, heat, family)
+        return Walk(_NOTHING, self._any_bounds(dice), heat, family)
+
+    def _any_bounds(self, dice: random.Random) -> Size:
+        """Small networks are quick to find, worth knowing, and good to build on."""
+        named, required = len(self.rules.species), len(self.rules.reaction_class.required)
+        if dice.random() < 0.55:
+            return self.bounds
+        species = named + dice.choice((0, 1, 1, 1, 2, 2, 2, 3, 3, 4))
+        reactions = required + dice.choice((3, 4, 4, 5, 5, 6, 7))
+        return Size(min(species, self.bounds.species), min(reactions, self.bounds.reactions))
 
     def _found(self, family: int, best: Sighting) -> None:
         known = self.founders.get(family)
