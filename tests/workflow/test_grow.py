@@ -1,6 +1,7 @@
 import signal
 
 import pytest
+from distributed import LocalCluster
 
 from crnbank import Catalogue
 from crnbank.model.errors import InputError
@@ -77,6 +78,13 @@ def test_an_interrupted_run_ends_the_same(spec, undisturbed, tmp_path, blow, job
     assert Catalogue(path).resume(jobs=1).top[0].validation_score is not None
     assert rows(path, FINDS) == undisturbed
     assert Catalogue(path).status().runs[0].status == "finished"
+
+
+def test_a_cluster_finds_the_same(bank, spec, undisturbed):
+    loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **loopback) as cluster:
+        bank.grow(spec, rounds=ROUNDS, scheduler=cluster.scheduler_address, **SMALL)
+    assert rows(bank.path, FINDS) == undisturbed
 
 
 @pytest.mark.parametrize("engine", ["sweep", "smt"])

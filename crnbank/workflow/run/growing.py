@@ -22,7 +22,7 @@ STALL = 20
 """With no other end, a search stops after this many rounds without a better leader."""
 
 # Of a timeout, this share is left for the analysis, up to so many seconds.
-_RESERVE, _MOST_RESERVE = 0.05, 15.0
+_RESERVE, _MOST_RESERVE = 0.05, 120.0
 _ACTIVITY = "Growing"
 
 
