@@ -12,7 +12,8 @@ from scipy.special import stdtrit
 from crnbank.kinetics.setup import Setup
 from crnbank.kinetics.simulation.draws import run_keys
 from crnbank.kinetics.simulation.fluid import Explosion, RateEquations
-from crnbank.kinetics.simulation.gillespie import (
+from crnbank.kinetics.simulation.intervals import TAIL, binomial_interval
+from crnbank.kinetics.simulation.layout import (
     FATE,
     FIRINGS,
     GOING,
@@ -22,7 +23,6 @@ from crnbank.kinetics.simulation.gillespie import (
     TOO_FAST,
     Runs,
 )
-from crnbank.kinetics.simulation.intervals import TAIL, binomial_interval
 from crnbank.kinetics.simulation.simulator import Paused, Simulator, blocks_of, resumed
 from crnbank.model.errors import InputError, LimitError
 from crnbank.model.path import PathPredicate

@@ -6,13 +6,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from crnbank.kinetics.simulation.draws import Keys
-from crnbank.kinetics.simulation.gillespie import (
+from crnbank.kinetics.simulation.gillespie import advance
+from crnbank.kinetics.simulation.layout import (
     FATE,
     GOING,
     THROUGH,
     Dynamics,
     Runs,
-    advance,
     room_for,
 )
 from crnbank.model.errors import InputError

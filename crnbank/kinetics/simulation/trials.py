@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.kinetics.simulation.draws import generator_for, run_keys
-from crnbank.kinetics.simulation.gillespie import (
+from crnbank.kinetics.simulation.layout import (
     FATE,
     FINISHED,
     FIRINGS,

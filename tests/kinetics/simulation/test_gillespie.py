@@ -5,7 +5,7 @@ from scipy import stats
 from crnbank.formats.networks.file import parse_network
 from crnbank.kinetics.setup import Setup, even_times
 from crnbank.kinetics.simulation.draws import draw, run_keys
-from crnbank.kinetics.simulation.gillespie import FATE, FIRINGS, OUT_OF_FIRINGS
+from crnbank.kinetics.simulation.layout import FATE, FIRINGS, OUT_OF_FIRINGS
 from crnbank.kinetics.simulation.simulator import Simulator
 from crnbank.model.limits import DEFAULT_LIMITS
 from crnbank.model.path import PathPredicate
