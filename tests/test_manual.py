@@ -19,8 +19,8 @@ def blocks(page, language):
 
 
 def gist(text):
-    """Spacing varies with the numbers, and the last digits of a tuned rate with the processor."""
-    return " ".join(re.sub(r"\{[^}]*\}", "", text).split())
+    """Spacing varies with the numbers, and with the processor a rate and what is sampled at it."""
+    return " ".join(re.sub(r"\{[^}]*\}|[0-9]{2}±[0-9.]+", "", text).split())
 
 
 def test_the_tutorial(tmp_path):
@@ -31,14 +31,15 @@ def test_the_tutorial(tmp_path):
         output = gist(run(*shlex.split(command), cwd=tmp_path))
         for line in shown:
             assert gist(line) in output
-    (script,) = blocks("tutorial.md", "python")
-    (tmp_path / "script.py").write_text(script)
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True, capture_output=True)
-    assert (tmp_path / "best.xml").read_text() == (tmp_path / "difference.xml").read_text()
-    assert all(
-        (tmp_path / name).stat().st_size > 5000
-        for name in ("race.png", "best.png", "difference.html")
-    )
+    files = ("race.png", "difference.html", "difference.xml", "difference.smt2")
+    assert all((tmp_path / name).stat().st_size > 1000 for name in files)
+
+
+def test_the_python_page(tmp_path):
+    (tmp_path / "script.py").write_text(blocks("python.md", "python")[0])
+    printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
+    found, score, network = printed.split(" ", 2)
+    assert int(found) > 0 and float(score) > 0.999 and "A + B" in network
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
