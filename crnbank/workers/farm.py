@@ -34,7 +34,7 @@ class Work(Generic[_Item]):
     """
 
     activity: str
-    kernels: Kernels | None
+    kernels: Kernels | tuple[Kernels, ...] | None
     task: Task
     common: tuple[object, ...]
     argument: Callable[[_Item], object]
@@ -68,7 +68,7 @@ class Farm:
         if not queue:
             return
         if work.kernels:
-            self.load_kernels(work.kernels)
+            self.load_kernels(*[work.kernels] if isinstance(work.kernels, str) else work.kernels)
         pool, total, done, size = self.pool, len(queue), 0, 1
         while queue or pool.busy:
             self.reporter.progress(

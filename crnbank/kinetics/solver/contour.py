@@ -24,8 +24,8 @@ def invert(
     None if none do, as when a long run of reactions makes a sharp front.
     """
     result = np.full(len(nodes), np.nan)
+    arrays = (chain.targets, chain.ways, chain.reactions, rates * time, values, nodes)
     for passes in range(1, _MOST_PASSES + 1):
-        arrays = (chain.targets, chain.ways, chain.reactions, rates * time, values, nodes)
         if _integrate(*arrays, _rule(passes), result) <= tolerance:
             return result
     return None

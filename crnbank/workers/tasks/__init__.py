@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from crnbank.synthesis.choice import EngineModule
 
-Kernels = EngineModule | Literal["growth", "scoring", "sampling"]
+Kernels = EngineModule | Literal["growth", "scoring", "climbing", "sampling"]
 
 
 @dataclass(frozen=True)

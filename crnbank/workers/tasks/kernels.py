@@ -20,6 +20,8 @@ def load_kernels(kernels: Kernels, may_compile: bool) -> bool:
 
     with suppress(_NotCompiled), on_compile(compiling):
         if kernels == "scoring":
+            Task("scoring.warm_up")()
+        elif kernels == "climbing":
             Task("tuning.warm_up")()
         elif kernels == "sampling":
             Task("sampling.warm_up")()

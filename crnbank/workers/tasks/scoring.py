@@ -4,6 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from crnbank.kinetics.evaluator import Evaluator
+from crnbank.model.limits import DEFAULT_LIMITS
+from crnbank.model.network import parse_reactions
+from crnbank.model.path import PathPredicate
+from crnbank.model.predicates.normal_form import count_is
+from crnbank.model.problem import Rules
+from crnbank.model.scoring import Scoring
+from crnbank.model.spec import Case
 from crnbank.states.case_set import CaseSet
 from crnbank.workers.scored_spec import ScoredSpec
 
@@ -20,3 +28,11 @@ def case_set_of(scored_spec: ScoredSpec, validation: bool = False) -> CaseSet:
         spec.validation if validation else spec.cases, key=lambda case: (case.path.key, case.weight)
     )
     return CaseSet(spec.rules, cases, scored_spec.limits)
+
+
+def warm_up() -> None:
+    """Score a chain with cycles, and one without."""
+    path = PathPredicate(count_is("A", 2), count_is("A", 0))
+    case_set = CaseSet(Rules(("A",), (), ()), [Case((), path)], DEFAULT_LIMITS)
+    for text, rates in (("A -> B; B -> A", [1.0, 1.0]), ("A -> B", [1.0])):
+        Evaluator(case_set, parse_reactions(text), Scoring()).value(rates)

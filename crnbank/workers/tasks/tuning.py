@@ -1,22 +1,18 @@
 """One tuning run of one network."""
 
 import numpy as np
-from numpy.random import default_rng
 
-from crnbank.kinetics.evaluator import Evaluator
+from crnbank.kinetics.guide import Guide
+from crnbank.kinetics.solver.chain import Chain
+from crnbank.kinetics.solver.fronts import NO_FRONTS
+from crnbank.kinetics.solver.lanes import LANES
+from crnbank.kinetics.solver.restriction import restricted
 from crnbank.model.errors import CrnbankError
-from crnbank.model.limits import DEFAULT_LIMITS
-from crnbank.model.network import Network, parse_reactions
-from crnbank.model.path import PathPredicate
-from crnbank.model.predicates.normal_form import count_is
-from crnbank.model.problem import Rules
+from crnbank.model.network import Network
 from crnbank.model.results.tuning import Checkpoint, Tuned
-from crnbank.model.scoring import Scoring
-from crnbank.model.spec import Case
-from crnbank.states.case_set import CaseSet
+from crnbank.states.goals import FIRST_NODE
 from crnbank.tuning import run
-from crnbank.tuning.gradient import climb
-from crnbank.tuning.landscape import Landscape
+from crnbank.tuning.ascent import Climbers, advance
 from crnbank.tuning.stages import Stage
 from crnbank.workers.scored_spec import ScoredSpec, limit_reason
 from crnbank.workers.tasks.scoring import case_set_of
@@ -35,11 +31,11 @@ def tune(
 
 
 def warm_up() -> None:
-    """Call every kernel that tuning needs, on a chain with cycles and on one without."""
-    path = PathPredicate(count_is("A", 2), count_is("A", 0))
-    case_set = CaseSet(Rules(("A",), (), ()), [Case((), path)], DEFAULT_LIMITS)
-    for text in ("A -> B; B -> A", "A -> B"):
-        evaluator = Evaluator(case_set, parse_reactions(text), Scoring())
-        landscape = Landscape(evaluator)
-        evaluator.guide(case_set.start_weights)
-        landscape.height(climb(landscape, np.zeros(landscape.size), "medium", default_rng(0)))
+    """Call the kernels that climb, but none that score, so that both can be compiled at once."""
+    targets, blocks = np.zeros((FIRST_NODE, 1), dtype=np.uint32), np.empty((0, 4), dtype=np.int64)
+    whole = Chain(targets, np.zeros(targets.shape), 1, blocks, NO_FRONTS)
+    chain, _ = restricted(whole, np.zeros(1, dtype=np.int32))
+    guide = Guide(chain, 1.0, np.ones(FIRST_NODE), np.ones(FIRST_NODE), 0.0)
+    for count in (LANES, 1):
+        climbers = Climbers.at(np.zeros((count, 1)))
+        advance(climbers, guide.slopes(climbers.rates, climbers.climbing, 1), 1.0, 0.0, 1.0, 1.0)

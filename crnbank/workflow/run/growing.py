@@ -11,7 +11,7 @@ from crnbank.model.reporter import Reporter, plural
 from crnbank.synthesis.engine import Find
 from crnbank.workers.farm import Work
 from crnbank.workers.pool import OutOfTime
-from crnbank.workers.tasks import Task
+from crnbank.workers.tasks import Kernels, Task
 from crnbank.workflow.run.analysis import analyse_networks
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.nursery import Errand, Nursery
@@ -31,7 +31,8 @@ def grow_networks(job: Job) -> None:
     nursery, is_late = Nursery(job.results, job.plan), False
     try:
         if (errand := nursery.errand) is not None:
-            job.farm.load_kernels("scoring", "growth", *(("sampling",) if job.spec.large else ()))
+            large: tuple[Kernels, ...] = ("sampling",) if job.spec.large else ()
+            job.farm.load_kernels("scoring", "climbing", "growth", *large)
             is_late = not _Rounds(job, nursery, errand).run()
         _finish_leaders(job)
     except OutOfTime:

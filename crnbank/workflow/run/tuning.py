@@ -10,7 +10,7 @@ from crnbank.model.reporter import plural
 from crnbank.model.results.tuning import Checkpoint, Tuned
 from crnbank.tuning.stages import Stage
 from crnbank.workers.farm import Cached, Work
-from crnbank.workers.tasks import Task
+from crnbank.workers.tasks import Kernels, Task
 from crnbank.workflow.run.alike import Alike, grouped, placed
 from crnbank.workflow.run.job import Job
 from crnbank.workflow.run.settings import Settings
@@ -72,7 +72,9 @@ def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None
     cached = None if stage.keep is None else Cached(meaning, Tuned)
     activity = f"Tuning {plural(len(networks), 'network')} ({stage.name} run)"
     task, shared = Task("tuning.tune"), (job.scored_spec, stage, seed)
-    work = Work(activity, "scoring", task, shared, argument, finish, cached)
+    climbs = stage.method == "gradient" and stage.name != "given"
+    kernels: tuple[Kernels, ...] = ("scoring", "climbing") if climbs else ("scoring",)
+    work = Work(activity, kernels, task, shared, argument, finish, cached)
     starts = ((stored, [_rates(job, stored)]) for stored in networks)
     job.farm.run(work, grouped(job.spec, [job.spec.cases], scores.scoring.output, starts))
 
