@@ -6,6 +6,7 @@ from crnbank.catalogue.entries import network_ids
 from crnbank.catalogue.scores import StoredNetwork
 from crnbank.growth.outings import Outing, Trial, Tried, Walked
 from crnbank.growth.population import Population
+from crnbank.model.limits import WIDEST_LIMITS
 from crnbank.model.network import reactions_text
 from crnbank.model.reporter import Reporter, plural
 from crnbank.synthesis.engine import Find
@@ -150,7 +151,7 @@ def _finish_leaders(job: Job) -> None:
     """Best first, so that a timeout costs the least important. The first batch is always begun."""
     settings = job.settings
     # Grown networks are large, and there are few to analyse: --max-states is their only limit.
-    limits = replace(settings.limits, max_tuned_states=settings.limits.max_states)
+    limits = replace(settings.limits, max_tuned_states=WIDEST_LIMITS.max_tuned_states)
     ids, step = job.results.plain.ranking(settings).top_ids(settings.leaders), job.pool.workers
     is_scalable = _is_scalable(job)
     with job.reporter.working(f"{'Tuning' if is_scalable else 'Analysing'} the best networks"):
