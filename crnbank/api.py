@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from crnbank import report, workflow
+from crnbank.model.errors import require_type
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.reporter import Reporter
 from crnbank.model.results.display import Rows
@@ -47,10 +48,10 @@ if TYPE_CHECKING:
 class Catalogue:
     """A catalogue file, by default $CRNBANK_DB or crnbank.db. Nothing stays open between calls.
 
-    A spec is a built-in name, a file or a name in the catalogue; where it is optional, the default
-    is the one last worked on. A network is a text, a file, a row of `rank` or a catalogue id; the
-    spec and the scoring options choose among an id's rates. Keyword options are the command's
-    flags. Nothing is printed unless `progress` is true.
+    A spec is a `Spec`, anything that makes one, or a name in the catalogue; where it is optional,
+    the default is the one last worked on. A network is a `Network`, a text, a file, a row of `rank`
+    or a catalogue id; the spec and the scoring options choose among an id's rates. Keyword options
+    are the command's flags. Nothing is printed unless `progress` is true.
     """
 
     def __init__(
@@ -62,7 +63,12 @@ class Catalogue:
     ) -> None:
         if not isinstance(progress, Reporter):
             progress = report.progress.ConsoleReporter() if progress else Reporter()
-        file = Path(os.path.expanduser(path or os.environ.get("CRNBANK_DB") or "crnbank.db"))  # noqa: PTH111 (never raises)
+        require_type("limits", limits, Limits, "a crnbank.Limits")
+        file = Path(
+            os.path.expanduser(
+                (path and _file(path)) or os.environ.get("CRNBANK_DB") or "crnbank.db"
+            )
+        )
         self._context = Context(file, limits, progress)
 
     @property
@@ -145,6 +151,7 @@ class Catalogue:
 
     def sql(self, query: str) -> list[dict[str, Any]]:
         """The rows of a read-only query."""
+        require_type("query", query, str, "a text")
         names, rows = workflow.sql.sql(self.path, query)
         return Rows(dict(zip(names, row, strict=True)) for row in rows)
 
@@ -200,6 +207,7 @@ class Catalogue:
         **options: Unpack[StartOptions],
     ) -> Transient:
         """Solve the chemical master equation p′ = pQ at `points` times from 0 to `until`."""
+        require_type("predicate", predicate, str | None, "a text")
         return workflow.transient.transient(
             self._context, network, initial, until, points, predicate, cap, spec, options
         )
@@ -217,6 +225,7 @@ class Catalogue:
         **options: Unpack[SimulateOptions],
     ) -> Simulation:
         """As `transient`, at any counts: by the `method` `ssa` (Gillespie runs), `lna` or `ode`."""
+        require_type("predicate", predicate, str | None, "a text")
         return workflow.simulate.simulate(
             self._context, network, initial, until, points, predicate, cap, spec, options
         )
@@ -261,7 +270,7 @@ class Catalogue:
 
         `path` saves it too, and its ending is the default format. `case` gives a case's parameters.
         """
-        file = None if path is None else Path(path)
+        file = _file(path)
         return workflow.export.export(
             self._context, network, format, file, spec, case, initial, options
         )
@@ -281,7 +290,8 @@ class Catalogue:
         `course` also takes a result of `transient` or `simulate` for it, and `scale` a list of
         networks. `path` saves the figure too.
         """
-        file = None if path is None else Path(path)
+        file = _file(path)
+        require_type("figure", figure, str, "the name of a figure")
         return report.plot.plot(self._context, figure, spec, network, file, options)
 
     def report(
@@ -294,10 +304,14 @@ class Catalogue:
         **options: Unpack[ScoringOptions],
     ) -> str:
         """A self-contained HTML page on one spec, by default on all; `path` saves it too."""
-        return report.report.report(
-            self._context, spec, None if path is None else Path(path), top, jobs, options
-        )
+        return report.report.report(self._context, spec, _file(path), top, jobs, options)
 
     def serve(self, *, port: int = 8001) -> AbstractContextManager[str]:
         """Within `with bank.serve() as url:`, Datasette shows the catalogue on loopback."""
+        require_type("port", port, int, "a whole number")
         return report.serve.serve(self.path, port)
+
+
+def _file(path: str | os.PathLike[str] | None) -> Path | None:
+    require_type("path", path, str | os.PathLike | None, "the path of a file")
+    return None if path is None else Path(path)

@@ -20,7 +20,7 @@ def blocks(page, language):
 
 def gist(text):
     """Spacing varies with the numbers, and with the processor a rate and what is sampled at it."""
-    return " ".join(re.sub(r"\{[^}]*\}|[0-9]{2}±[0-9.]+", "", text).split())
+    return " ".join(re.sub(r"\{[^}]*\}|[0-9.]+±[0-9.]+", "", text).split())
 
 
 def test_the_tutorial(tmp_path):

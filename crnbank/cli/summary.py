@@ -10,7 +10,7 @@ from crnbank.report import wording
 def print_summary(summary: Summary) -> None:
     searched = summary.task == "search"
     print_ranking(summary.folded_top, "verdict" if summary.always_right else "score")
-    say(*wording.folded(summary.folded_top))
+    say(*wording.sampled(summary.folded_top), *wording.folded(summary.folded_top))
     say(*[""] * bool(summary.top))
     if summary.best_new:
         say(f"New networks{', the best' if summary.new > len(summary.best_new) else ''}:")

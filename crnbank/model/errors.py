@@ -4,7 +4,7 @@ import difflib
 import importlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from types import ModuleType
+from types import ModuleType, UnionType
 
 
 class CrnbankError(Exception):
@@ -34,6 +34,11 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def require_type(name: str, value: object, kind: type | UnionType, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {wanted}, not {value!r:.60}")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -1,9 +1,10 @@
 """Limits on input size, so that oversized input is refused before it exhausts memory."""
 
 from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from typing import Any
 
-from crnbank.model.errors import InputError, LimitError
+from crnbank.model.errors import InputError, LimitError, require_type
 
 
 def _limit(default: int, ceiling: int, unit: str) -> Any:
@@ -28,6 +29,7 @@ class Limits:
     def __post_init__(self) -> None:
         for limit in fields(self):
             ceiling = limit.metadata["ceiling"]
+            require_type(limit.name, getattr(self, limit.name), Real, "a number")
             if not 1 <= getattr(self, limit.name) <= ceiling:
                 raise InputError(f"{_option(limit.name)} must be between 1 and {ceiling:,}")
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any, Self
 
-from crnbank.model.errors import InputError, suggestion
+from crnbank.model.errors import InputError, require_type, suggestion
 from crnbank.model.scoring import Objective, Scoring
 from crnbank.workflow.keywords import SearchOptions
 
@@ -42,6 +42,23 @@ def positive(default: float | None = None) -> Any:
         if not isinstance(value, Real) or not 0 <= float(value) < 1e300:
             raise InputError(f"{_flag(name)} must be a positive number, not {value!r}")
         return float(value)
+
+    return _checked_by(check, default)
+
+
+def text() -> Any:
+    def check(name: str, value: Any) -> Any:
+        require_type(name, value, str, "a text")
+        return value
+
+    return _checked_by(check, None)
+
+
+def flag(default: bool) -> Any:
+    def check(name: str, value: Any) -> bool:
+        if value not in (True, False):
+            raise InputError(f"{name} must be True or False, not {value!r:.60}")
+        return bool(value)
 
     return _checked_by(check, default)
 
@@ -86,8 +103,8 @@ class Bounds(Options):
 class ScoringChoice(Options):
     """What is to differ from the spec's own scoring."""
 
-    objective: Objective | None = None
-    output: str | None = None
+    objective: Objective | None = text()
+    output: str | None = text()
     horizon: float | None = positive()
     min_rate: float | None = positive()
     max_rate: float | None = positive()
@@ -119,7 +136,7 @@ class Selection(Bounds, ScoringChoice):
 @dataclass(frozen=True, kw_only=True)
 class Workers(Options):
     jobs: int | None = whole(-1, most=10_000)
-    scheduler: str | None = None
+    scheduler: str | None = text()
     timeout: float | None = positive()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from crnbank import workflow
 from crnbank.formats.saving import write_file
-from crnbank.model.errors import CrnbankError, InputError
+from crnbank.model.errors import CrnbankError, require_type
 from crnbank.model.results.proof import Proof
 from crnbank.model.spec import Spec
 from crnbank.proofs.budget import Budget
@@ -29,8 +29,9 @@ def prove(
     timeout: float | None,
     certificate: str | os.PathLike[str] | None,
 ) -> Proof:
-    if not isinstance(certificate, str | os.PathLike | None):
-        raise InputError(f"certificate is the name of a file to write, not {certificate!r:.60}")
+    require_type(
+        "certificate", certificate, str | os.PathLike | None, "the name of a file to write"
+    )
     stated, seconds = spans_of(ranges), Workers.of({"timeout": timeout}).timeout
     spec = spec_of(context, spec_source)
     # Which rates an id stands for is of no interest here.

@@ -17,7 +17,7 @@ from crnbank.formats.specs.toml_table import Table
 from crnbank.formats.specs.truth_table import WEIGHT, read_truth_table
 from crnbank.formats.specs.words import explain
 from crnbank.model import spec as model
-from crnbank.model.errors import InputError, suggestion
+from crnbank.model.errors import InputError, require_type, suggestion
 from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.reporter import plural
 
@@ -80,8 +80,7 @@ class Spec:
         return self._text if self._text and whole == document else tomli_w.dumps(whole)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise InputError(f"expected the path of a file, not {path!r:.60}")
+        require_type("path", path, str | os.PathLike, "the path of a file")
         write_file(Path(path), self.to_toml().encode())
 
     def _with_rows(self, block: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from crnbank.model.limits import DEFAULT_LIMITS, Limits
 from crnbank.model.results.summary import Task
 from crnbank.tuning.stages import Method, Stage, plan
 from crnbank.workflow.keywords import EngineChoice
-from crnbank.workflow.options import Given, Selection, Workers, one_of, positive, whole
+from crnbank.workflow.options import Given, Selection, Workers, flag, one_of, positive, whole
 
 # These belong to one invocation: `resume` and `extend` do not take them over.
 _FLEETING = ("limit", "timeout", "jobs", "scheduler")
@@ -26,10 +26,10 @@ class Settings(Selection, Workers):
 
     task: Task
     engine: EngineChoice = one_of(get_args(EngineChoice), "auto")
-    always_right: bool = False
+    always_right: bool = flag(False)
     proof_budget: float = positive(PROOF_BUDGET)
     limit: int | None = whole(0)
-    tune: bool = True
+    tune: bool = flag(True)
     seed: int = whole(0, 0)
     method: Method = one_of(get_args(Method), "gradient")
     budget: int = whole(1, 1, most=10_000)
