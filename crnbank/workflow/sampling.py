@@ -17,8 +17,9 @@ from crnbank.model.results.estimate import Estimate
 from crnbank.model.scoring import Scoring
 from crnbank.model.spec import Case
 from crnbank.states.jit import announcing_compilation
+from crnbank.workers.cluster import pool_for
 from crnbank.workers.farm import SLICE, Farm, Work
-from crnbank.workers.pool import OutOfTime, pool_for
+from crnbank.workers.pool import OutOfTime
 from crnbank.workers.tasks import Task
 from crnbank.workers.tasks.sampling import Sampler
 from crnbank.workflow.context import Context

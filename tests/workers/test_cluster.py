@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from crnbank import CrnbankError
-from crnbank.workers.pool import pool_for
+from crnbank.workers.cluster import pool_for
 from tests.command import wait_until
 from tests.conftest import Notes
 

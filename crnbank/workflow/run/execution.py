@@ -11,7 +11,8 @@ from crnbank.catalogue.store import Store, writing
 from crnbank.catalogue.tables import SpecRow
 from crnbank.model.results.summary import Summary
 from crnbank.model.spec import Spec
-from crnbank.workers.pool import OutOfTime, pool_for
+from crnbank.workers.cluster import pool_for
+from crnbank.workers.pool import OutOfTime
 from crnbank.workflow.context import Context
 from crnbank.workflow.run.analysis import analyse_networks
 from crnbank.workflow.run.enumeration import enumerate_networks
