@@ -64,11 +64,8 @@ class Catalogue:
         if not isinstance(progress, Reporter):
             progress = report.progress.ConsoleReporter() if progress else Reporter()
         require_type("limits", limits, Limits, "a crnbank.Limits")
-        file = Path(
-            os.path.expanduser(
-                (path and _file(path)) or os.environ.get("CRNBANK_DB") or "crnbank.db"
-            )
-        )
+        given = _file(path or None) or os.environ.get("CRNBANK_DB") or "crnbank.db"
+        file = Path(os.path.expanduser(given))  # noqa: PTH111 (never raises)
         self._context = Context(file, limits, progress)
 
     @property
