@@ -36,7 +36,8 @@ _EFFORT = {
 }
 # Up to this many species and reactions together, networks are so few that the short run does more.
 _SMALL = 7
-_POLISH_TURNS = 25
+_CHEAP_TO_POLISH = 3e5
+_POLISH_TURNS = {"medium": 4, "long": 25}
 _POLISH_TOLERANCE = 2e-8
 _RECHECK = 4
 _NUDGE = 2e-4
@@ -64,20 +65,21 @@ def climb(landscape: Landscape, start: Floats, stage: str, rng: np.random.Genera
         _ascend(landscape, climbers, leg)
     top = climbers.heights.argmax()
     summit: Floats = climbers.points[top]
-    if stage == "long":
+    if stage == "long" or (stage == "medium" and landscape.evaluator.work <= _CHEAP_TO_POLISH):
         better = max(summit, start, key=landscape.height)
-        return _polish(landscape, Climbers.at(better[None], climbers.curvatures[top, None]))
+        climber = Climbers.at(better[None], climbers.curvatures[top, None])
+        return _polish(landscape, climber, _POLISH_TURNS[stage])
     return summit
 
 
-def _polish(landscape: Landscape, climber: Climbers) -> Floats:
+def _polish(landscape: Landscape, climber: Climbers, turns: int) -> Floats:
     """Climb the accurate objective on all cases, with slopes from differences."""
     limits = (float(landscape.scoring.sign), landscape.low, landscape.high, _POLISH_TOLERANCE)
     nudges = np.exp(_NUDGE * np.eye(landscape.size))
     point: Floats = climber.points[0]
     found = np.zeros((1 + landscape.size, 1))
     with suppress(AccuracyError):
-        for turn in range(_POLISH_TURNS):
+        for turn in range(turns):
             rates, value, slopes = climber.rates[:, 0], landscape.evaluator.value, climber.slopes[0]
             # A rate that is pressed against its bound mostly stays so, and keeps its old slope.
             free = (climber.steps[0] != 0) | ((landscape.low < point) & (point < landscape.high))
