@@ -12,7 +12,7 @@ def print_summary(summary: Summary) -> None:
     print_ranking(summary.folded_top, "verdict" if summary.always_right else "score")
     say(*wording.sampled(summary.folded_top), *wording.folded(summary.folded_top))
     say(*[""] * bool(summary.top))
-    if summary.best_new:
+    if summary.best_new and summary.task != "grow":
         say(f"New networks{', the best' if summary.new > len(summary.best_new) else ''}:")
         print_ranking(summary.best_new)
         say("")

@@ -24,6 +24,7 @@ STALL = 20
 
 # Of a timeout, this share is left for the analysis, up to so many seconds.
 _RESERVE, _MOST_RESERVE = 0.05, 120.0
+_LATE = 4.0  # seconds after the timeout, until which another analysis may begin
 _ACTIVITY = "Growing"
 
 
@@ -156,7 +157,7 @@ def _finish_leaders(job: Job) -> None:
     is_scalable = _is_scalable(job)
     with job.reporter.working(f"{'Tuning' if is_scalable else 'Analysing'} the best networks"):
         for at in range(0, len(ids), step):
-            if at and settings.timeout is not None and job.run.seconds > settings.timeout:
+            if at and settings.timeout is not None and job.run.seconds > settings.timeout + _LATE:
                 return
             batch = replace(settings, networks=ids[at : at + step], limits=limits)
             part = replace(job, plan=replace(job.plan, settings=batch), reporter=Reporter())
