@@ -145,7 +145,7 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_worker(tmp_path, engine, jobs):
 
 def test_ctrl_c_ends_a_compiled_loop_in_the_main_thread():
     network = "A + B -> 2X; A + X -> 2A; B + X -> 2B"
-    with running("time", network, "--initial", "A=1100,B=850") as process:
+    with running("time", network, "--initial", "A=800,B=600") as process:
         wait_until(lambda: psutil.Process(process.pid).memory_info().rss > 6e8, process)
         process.send_signal(signal.SIGINT)
         out, errors = process.communicate(timeout=30)
