@@ -31,7 +31,9 @@ _OUTDATED = (
     ("large_score", "large_score_error", "large_note"),
     ("verdict", "counterexample"),
 )
-_COLUMNS = [field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids")]
+_COLUMNS = [
+    field.name for field in fields(Ranked) if field.name not in ("rank", "mirror_ids", "has_padded")
+]
 _JSON = (
     "rates",
     "sensitivities",

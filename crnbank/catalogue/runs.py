@@ -69,3 +69,10 @@ def latest_first(store: Store, spec_id: int | None = None) -> list[RunRow]:
     return list(
         store.session.exec(query if spec_id is None else query.where(RunRow.spec_id == spec_id))
     )
+
+
+def any_left_work(store: Store, spec_id: int) -> bool:
+    """Whether some run of a spec did not finish, or did not tune."""
+    query = """SELECT 1 FROM runs WHERE spec_id = ?
+        AND (status != 'finished' OR NOT json_extract(options, '$.tune'))"""
+    return bool(store.one(query, (spec_id,)))

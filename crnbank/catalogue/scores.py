@@ -14,6 +14,7 @@ from crnbank.model.scoring import Scoring
 
 # Mirror images and idle reactions repeat a value; this bounds the networks for each leader.
 _TWINS = 8
+_ROUNDING = 2e-9
 
 
 class StoredNetwork(NamedTuple):
@@ -128,7 +129,7 @@ class Scores:
         )
         self.offer(stored, tuned)
 
-    def offer(self, stored: StoredNetwork, tuned: Tuned) -> None:
+    def offer(self, stored: StoredNetwork, tuned: Tuned, *, even_if_tied: bool = False) -> None:
         """Keep these rates if they are the best so far: only a sampled score can fall."""
         key = (self.scoring_id, stored.id)
         changed = self.store.execute(
@@ -141,8 +142,15 @@ class Scores:
                 cap_reached = excluded.cap_reached, unscored_reason = NULL, state_limit = NULL,
                 score_error = 0, untuned_score_error = 0, value_error = 0
             WHERE value IS NULL OR score_error > 0
-                OR (? * (excluded.value - value) > 0 AND excluded.rates != rates)""",
-            (*key, *stored.size, *tuned[1:6], json.dumps(tuned.rates), self.scoring.sign),
+                OR (? * (excluded.value - value) > ? AND excluded.rates != rates)""",
+            (
+                *key,
+                *stored.size,
+                *tuned[1:6],
+                json.dumps(tuned.rates),
+                self.scoring.sign,
+                -_ROUNDING * even_if_tied,
+            ),
         )
         if changed.rowcount:
             for table in ("analyses", "large_scores"):

@@ -18,5 +18,10 @@ def print_numbers(header: Sequence[str], rows: Iterable[Sequence[object]], csv: 
     else:
         print_table(
             header,
-            [[f"{cell:.6g}" if isinstance(cell, float) else cell for cell in row] for row in rows],
+            [[_number(cell) if isinstance(cell, float) else cell for cell in row] for row in rows],
         )
+
+
+def _number(value: float) -> str:
+    """Six digits, but never fewer than a count has."""
+    return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"

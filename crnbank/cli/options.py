@@ -143,6 +143,7 @@ FIGURE = [
     _option("case", list[str], "Parameters, as a=520,b=480.", "For course and scale"),
     _option("runs", int, "Gillespie runs of each case.", "For course and scale"),
     _option("seed", int, "Default: 0.", "For course and scale"),
+    _option("jobs", int, "Worker processes.", "For course and scale", "--jobs", "-j"),
     _option("molecules", int, "The largest number (default: 10,000).", "For scale"),
     _option("initial", str, "Counts, as A=3,B=2.", _COURSE),
     _option("until", float, "The last time (default: until counts settle).", _COURSE),

@@ -17,6 +17,7 @@ from crnbank.model.predicates.normal_form import (
     species_in,
 )
 from crnbank.model.problem import Rules
+from crnbank.model.reporter import plural
 from crnbank.model.spec import Case, Spec
 
 # A slip in a formula shows in its first and last cases.
@@ -105,7 +106,8 @@ def _why_never(rules: Rules, case: Case, goal: Predicate) -> str | None:
     most = case.path.molecules
     total = compare({(name,): 1 for name in rules.species} | {(): -most}, "<=")
     if not rules.reaction_class.growth and not _may_hold(join("and", (goal, total))):
-        return f"needs more than its {most} molecules, and no allowed reaction makes more"
+        molecules = plural(most, "molecule")
+        return f"needs more than its {molecules}, and [reactions] allows none that makes more"
     return None
 
 

@@ -1,12 +1,13 @@
 """How results are put into words, alike in the terminal and in the report."""
 
 import math
+import shlex
 from collections.abc import Sequence
 
 from crnbank.model.reporter import plural
 from crnbank.model.results.ranking import Ranked
 from crnbank.model.results.status import SizeStatus
-from crnbank.model.results.summary import Summary
+from crnbank.model.results.summary import Smallest, Summary
 
 SAMPLED = "A number with ± is sampled, and that is its 99 % interval."
 CAP_CAVEAT = "Runs that pass the spec's cap do not count, so this holds only within the cap."
@@ -64,8 +65,7 @@ def rightness(row: Ranked) -> str:
 
 
 def folded(rows: Sequence[Ranked]) -> list[str]:
-    """For a table whose rows keep their ranks."""
-    if all(row.rank == place and not row.mirror_ids for place, row in enumerate(rows, 1)):
+    if all(not (row.mirror_ids or row.has_padded) for row in rows):
         return []
     return [
         "Mirror images, and networks that only pad a smaller one, are folded; "
@@ -91,6 +91,7 @@ def remarks(row: Ranked) -> list[str]:
         rightness(row): rightness(row),
         "reaches the cap": row.cap_reached,
         "unscored": row.unscored_reason,
+        "large runs cut short": row.large_note and row.large_score is None,
         f"mirror {', '.join(map(str, row.mirror_ids))}": row.mirror_ids,
     }
     return [remark for remark, applies in flags.items() if applies]
@@ -155,6 +156,9 @@ def search_outcome(summary: Summary) -> list[str]:
             f"{summary.spec}: the search is complete, which is a proof "
             f"that no network exists with {bounds}."
         ]
+    if not summary.found:
+        command = f"crnbank spec {shlex.quote(summary.spec)} --explain"
+        lines.append(f"That is within the spec's class of reactions, which `{command}` states.")
     if summary.any_K and summary.K is not None:
         lines.append("No larger K can add a network of these sizes.")
     elif summary.next_K is not None:
@@ -165,11 +169,7 @@ def search_outcome(summary: Summary) -> list[str]:
 def _always_right_finds(summary: Summary) -> list[str]:
     if not summary.always_right or not summary.found:
         return []
-    sizes = ", or ".join(
-        f"{one.num_species} species and {plural(one.num_reactions, 'reaction')} "
-        f"({plural(one.found, 'network')})"
-        for one in summary.smallest
-    )
+    sizes = _sizes(summary.smallest)
     smallest = f"Smallest so far: {sizes}."
     if summary.complete:
         smallest = (
@@ -178,4 +178,15 @@ def _always_right_finds(summary: Summary) -> list[str]:
     verdicts = summary.verdicts or {}
     counts = {**verdicts, "not tried": summary.found - sum(verdicts.values())}
     told = ", ".join(f"{number:,} {verdict}" for verdict, number in counts.items() if number)
-    return [smallest, f"For every input: {told}."]
+    lines = [smallest, f"For every input: {told}."]
+    if summary.smallest_proved and _sizes(summary.smallest_proved) != sizes:
+        lines.append(f"Smallest that are proved: {_sizes(summary.smallest_proved)}.")
+    return lines
+
+
+def _sizes(sizes: Sequence[Smallest]) -> str:
+    return ", or ".join(
+        f"{one.num_species} species and {plural(one.num_reactions, 'reaction')} "
+        f"({plural(one.found, 'network')})"
+        for one in sizes
+    )

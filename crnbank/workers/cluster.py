@@ -15,6 +15,7 @@ from crnbank.workers.pool import Pool
 
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 120
+_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core")
 
 
 class ClusterPool(Pool):
@@ -41,11 +42,13 @@ class ClusterPool(Pool):
         if (client := self.__dict__.pop("_client", None)) is not None:
             with suppress(OSError):
                 client.close(timeout=1)
-        logging.getLogger("distributed.client").removeFilter(_unsaid)
+        for name in _LOGGERS:
+            logging.getLogger(name).removeFilter(_unsaid)
 
     @cached_property
     def _client(self) -> Any:
-        logging.getLogger("distributed.client").addFilter(_unsaid)
+        for name in _LOGGERS:
+            logging.getLogger(name).addFilter(_unsaid)
         try:
             client = self._distributed.Client(
                 self._address, timeout=_CONNECT_SECONDS, set_as_default=False

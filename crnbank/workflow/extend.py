@@ -1,14 +1,13 @@
 """`extend`: raise the bounds of the latest search."""
 
 from crnbank.catalogue import specs
-from crnbank.catalogue.tables import SpecRow
 from crnbank.model.errors import InputError
 from crnbank.model.results.summary import Summary
 from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.options import Given
 from crnbank.workflow.run.execution import execute, reopened
 from crnbank.workflow.run.plan import Plan
-from crnbank.workflow.run.targets import earlier_runs
+from crnbank.workflow.run.targets import earlier_runs, spec_of_run
 
 
 def extend(context: Context, source: SpecLike | None, options: Given) -> Summary:
@@ -28,5 +27,5 @@ def extend(context: Context, source: SpecLike | None, options: Given) -> Summary
                     f"`crnbank search` or `crnbank rank` answer --{name} {wanted} "
                     "from the catalogue"
                 )
-        row = store.session.get_one(SpecRow, run.spec_id)
+        row = spec_of_run(context, store, run, history[0][0])
         return execute(context, store, "extend", row, Plan.of(specs.load(row), settings))

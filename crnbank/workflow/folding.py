@@ -33,7 +33,15 @@ class Folding:
         wanted = 2 * number
         while True:
             rows = self.ranking.top(wanted, order)
-            kept = self.without_padded(self.without_mirrors(rows), order == "score")
+            kept = self.without_mirrors(rows)
+            # Among always-right networks, a further reaction may well be there for its speed.
+            kept = kept if order == "verdict" else self.without_padded(kept, order == "score")
+            if (
+                self.ranking.scores.scoring.objective == "scalable"
+                and rows[-1:]
+                and rows[-1].unscored_reason
+            ):
+                return [row for row in kept if not row.unscored_reason][:number]
             if len(kept) >= number or len(rows) < wanted or wanted >= _MOST_READ * number:
                 return kept[:number]
             wanted *= 2
@@ -59,12 +67,18 @@ class Folding:
         """
         kept: list[Ranked] = []
         listed: set[int] = set()
+        padded: set[int] = set()
         for row in rows:
             smaller = self._as_good(row)
             if not (smaller if by_value else smaller & listed):
                 kept.append(row)
+            else:
+                padded |= smaller
             listed.update((row.network_id, *row.mirror_ids))
-        return kept
+        return [
+            replace(row, has_padded=not padded.isdisjoint((row.network_id, *row.mirror_ids)))
+            for row in kept
+        ]
 
     def _as_good(self, row: Ranked) -> set[int]:
         reactions = parse_reactions(row.reactions)

@@ -5,6 +5,7 @@ import operator
 from dataclasses import replace
 from typing import Literal, get_args
 
+from crnbank.catalogue import runs, specs
 from crnbank.catalogue.entries import ANY_STEPS
 from crnbank.catalogue.ranking import Ranking, numbered
 from crnbank.model.errors import InputError, suggestion
@@ -13,11 +14,10 @@ from crnbank.model.scoring import OBJECTIVES
 from crnbank.workflow.context import Context, SpecLike
 from crnbank.workflow.folding import Folding
 from crnbank.workflow.options import Given, Selection
+from crnbank.workflow.status import searched_bounds
 from crnbank.workflow.stored import SpecResults, opened
 
 _DEFAULT_TOP = 20
-
-
 _NEED_ANALYSIS = ("validation", "robustness", "time", "large")
 _NEED_TUNING = {
     "score": "score",
@@ -51,6 +51,8 @@ def rank(
         ranking = results.ranking(selection)
         if results.scores.scoring_id != results.row.scoring_id:
             context.reporter.note(f"Scoring: {results.scores.scoring}.")
+        if source is None and len(specs.latest_first(results.store)) > 1:
+            context.reporter.note(f"Spec: {results.row.name}.")
         folding = Folding(results, ranking)
         if fold is True and not folding.swaps:
             context.reporter.note(
@@ -74,6 +76,8 @@ def rank(
             else:
                 rows = ranking.top(number, order)
             _warn_of_untuned(context, results, ranking, order, rows)
+            _note_ties(context, order, rows)
+        _warn_of_open_searches(context, results, selection)
         rows = rows[:number] if fold == "all" else numbered(rows[:number])
         if top is None and order == "score" and not pareto:
             rows += _own(results, ranking, rows)
@@ -87,6 +91,11 @@ def _analysed(
     total = sum(results.entries.count(size, ranking.steps) for size in ranking.sizes)
     if order in ("large", "validation") and not getattr(results.spec, order):
         context.reporter.warn(f"{results.row.name} has no [[{order}]] cases to rank by.")
+    elif len(rows) < total and order == "large":
+        context.reporter.warn(
+            f"Among the {len(rows):,} networks of {total:,} that have a large score; `crnbank "
+            "analyse --all` tries the rest, and with --runs allows the longer runs that some need."
+        )
     elif len(rows) < total:
         context.reporter.warn(
             f"Among the {len(rows):,} analysed networks of {total:,}; "
@@ -98,10 +107,12 @@ def _analysed(
 def _warn_of_untuned(
     context: Context, results: SpecResults, ranking: Ranking, order: Order, rows: list[Ranked]
 ) -> None:
-    """Counting takes time, so an order by score does it only if the rows show the lack."""
+    """Counting takes time, so an order by score does it only if there is a sign of a lack."""
     if order in ("always-right", "verdict"):
         lacking = ranking.unjudged()
-    elif order in _NEED_TUNING and any(row.score is None for row in rows):
+    elif order in _NEED_TUNING and (
+        any(row.score is None for row in rows) or runs.any_left_work(results.store, results.row.id)
+    ):
         counts = (results.scores.counts(size, ranking.steps) for size in ranking.sizes)
         lacking = sum(found - scored - unscored for found, scored, unscored in counts)
     else:
@@ -112,6 +123,28 @@ def _warn_of_untuned(
             f"Networks with no {_NEED_TUNING[order]} yet {fate}: {lacking:,} of them. "
             "`crnbank tune` works it out."
         )
+
+
+def _warn_of_open_searches(context: Context, results: SpecResults, within: Selection) -> None:
+    if not runs.any_left_work(results.store, results.row.id):
+        return
+    for always_right in (False, True):
+        for bounds in searched_bounds(results, always_right):
+            pairs = zip(bounds, (within.N, within.M, within.K), strict=True)
+            N, M, K = (bound if most is None else min(bound, most) for bound, most in pairs)
+            sizes = results.sizes_within(N, M) if len(results.rules.species) <= N else []
+            if results.complete_steps(sizes, always_right) < K:
+                context.reporter.warn(
+                    "A search is not finished, so there may be better networks; "
+                    "`crnbank resume` carries on."
+                )
+                return
+
+
+def _note_ties(context: Context, order: Order, rows: list[Ranked]) -> None:
+    tied = [round(row.value or 0, 8) for row in rows[:2] if row.always_right and row.verdict]
+    if order == "score" and len(tied) == 2 and tied[0] == tied[1]:
+        context.reporter.note("The best scores tie; `--by verdict` ranks such networks by time.")
 
 
 def _own(results: SpecResults, ranking: Ranking, rows: list[Ranked]) -> list[Ranked]:

@@ -11,7 +11,7 @@ from crnbank.workflow.run.nursery import Nursery
 from crnbank.workflow.run.plan import Plan
 from crnbank.workflow.run.settings import Settings
 from crnbank.workflow.run.summary import has_open_work
-from crnbank.workflow.run.targets import earlier_runs
+from crnbank.workflow.run.targets import earlier_runs, spec_of_run
 from crnbank.workflow.stored import SpecResults
 
 
@@ -31,7 +31,7 @@ def resume(context: Context, source: SpecLike | None, options: Given) -> Summary
         if history[0][1].task == "grow" and options.get("timeout"):
             searches = []
         run, latest = next(unfinished, (searches or history)[0])
-        row = store.session.get_one(SpecRow, run.spec_id)
+        row = spec_of_run(context, store, run, history[0][0])
         plan = Plan.of(specs.load(row), latest.given(options, context.limits))
         if latest.task == "grow":
             plan = Nursery(SpecResults.for_writing(store, row, plan.scoring), plan).resumed()

@@ -36,7 +36,7 @@ def test_the_report(visit, tuned, name, report_file):
     assert page.inner_text("h1") == name and page.title().startswith(name)
     assert page.locator("script").count() == 0
     widths = page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth)")
-    assert len(widths) == 2 + 2 * page.locator("section").count() and min(widths) > 300
+    assert len(widths) == 4 + 2 * page.locator("section").count() and min(widths) > 300
     links = page.eval_on_selector_all("a", "links => links.map(link => link.getAttribute('href'))")
     assert {page.locator(link).count() for link in links} == {1}
     best = tuned.rank(top=1)[0]

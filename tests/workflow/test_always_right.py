@@ -168,3 +168,32 @@ def test_a_killed_search_carries_on_with_two_jobs(tmp_path):
     assert rows(path, "SELECT reactions FROM networks") == [
         ("A -> W + X; B -> X + Y; W + Y -> Z; X + Z ->",)
     ]
+
+
+AT_LEAST_TWO = """inputs = "A"
+outputs = "X"
+[reactions]
+reactants = "1..2"
+products = "0..1"
+[[cases]]
+for = { a = "1..3" }
+initial = "A = a"
+final = "X = min(a // 2, 1)"
+"""
+
+
+def test_the_smallest_that_are_proved_stand_beside_smaller_ones_that_are_refuted(bank):
+    summary = bank.search(AT_LEAST_TWO, N=2, M=2, always_right=True, tune=False, jobs=1)
+    assert [size.num_reactions for size in summary.smallest] == [1]
+    assert [(size.num_reactions, size.found) for size in summary.smallest_proved] == [(2, 1)]
+
+
+def test_times_do_not_depend_on_a_plain_search_before(bank, tmp_path):
+    bank.search(AT_LEAST_TWO, N=2, M=2, jobs=1)
+    after, fresh = (
+        one.search(AT_LEAST_TWO, N=2, M=2, always_right=True, jobs=1).top
+        for one in (bank, Catalogue(tmp_path / "fresh.db"))
+    )
+    times = {row.reactions: row.expected_time for row in fresh}
+    assert {row.reactions: row.expected_time for row in after} == pytest.approx(times)
+    assert bank.search(AT_LEAST_TWO, N=2, M=2, always_right=True, jobs=1).tuned == 0

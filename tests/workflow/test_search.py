@@ -190,7 +190,7 @@ def test_search_points_out_a_case_that_no_run_can_meet(bank, tmp_path, notes):
     assert (
         bank.search(small_majority(tmp_path, block='always = "A < 3"'), N=2, M=2, **LIST).found == 0
     )
-    assert "no run can meet the case a = 3, b = 1" in notes[0]
+    assert "No run can meet the case a = 3, b = 1" in notes[0]
 
 
 def test_minimum_is_rediscovered_outside_two_to_two(bank):

@@ -112,7 +112,12 @@ class Ensemble(NamedTuple):
             note += " One run is a trajectory, and says little about the means."
         else:
             widest = errors.max(initial=0)
-            note += f" By their spread, the 99 % interval of a mean is up to ±{widest:.2g}."
+            rare = binomial_interval(np.zeros(1, dtype=np.int64), self.runs)[1][0]
+            note += (
+                f" By their spread, the 99 % interval of a mean is up to ±{widest:.2g}."
+                if widest
+                else f" All had the same counts, but up to {rare:.2g} of further runs may differ."
+            )
             note += f" That of a probability is up to ±{margins.max():.2g}." * with_probabilities
         return Simulation(
             times=tuple(self.times.tolist()),

@@ -24,7 +24,8 @@ Order = Literal[
 class Ranked(Result, brief="rank network_id score large_score verdict network"):
     """A row of the `ranking` view, whose columns docs/catalogue.md describes.
 
-    Lists follow the order of `reactions`. What has not been computed is None.
+    Lists follow the order of `reactions`. What has not been computed is None. Folding sets
+    `mirror_ids`, and `has_padded` where it left out a padded version of the network.
     """
 
     rank: int | None = None
@@ -63,6 +64,7 @@ class Ranked(Result, brief="rank network_id score large_score verdict network"):
     untuned_score_error: float | None = None
     value_error: float | None = None
     large_note: str | None = None
+    has_padded: bool = False
 
     def _cells(self) -> dict[str, str]:
         has_value = self.objective != "probability" and self.value is not None

@@ -44,6 +44,7 @@ class Summary(
     always_right: bool
     found: int
     smallest: list[Smallest]
+    smallest_proved: list[Smallest]
     verdicts: dict[str, int] | None
     new: int
     tuned: int

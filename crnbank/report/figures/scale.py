@@ -93,7 +93,9 @@ def _drawn(
 
 def scale_figure(scale: Scale) -> Figure:
     marks = "Filled marks are exact, open ones sampled with 99 % intervals."
-    lines = [f"{marks} Shaded: the spec's own sizes.", *scale.notes]
+    if any(count <= scale.tuned_up_to for curve in scale.curves for count in curve.points):
+        marks += " Shaded: the spec's own sizes."
+    lines = [marks, *scale.notes]
     figure = canvas.picture(3.0 + 0.2 * len(scale.curves), scale.title, lines)
     axes, keys, labels = figure.subplots(), [], []
     for index, curve in enumerate(scale.curves):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from crnbank.catalogue.scores import StoredNetwork
+from crnbank.model.problem import Size
 from crnbank.model.results.ranking import Ranked
 from crnbank.tuning.stages import Stage
 from crnbank.workflow.run.analysis import analyse_networks, needs_analysis
@@ -17,6 +18,7 @@ from crnbank.workflow.stored import SpecResults
 
 # For each of --leaders: how many finds are analysed at least, and at most.
 _FEWEST_ANALYSED, _MOST_ANALYSED = 2, 10
+_CERTAIN = 1 - 1e-6
 
 
 def work_on_finds(job: Job) -> None:
@@ -26,6 +28,8 @@ def work_on_finds(job: Job) -> None:
     for stage in job.settings.stages:
         if networks := _untuned(job.results.plain, job.plan, stage):
             run_stage(job.plain, stage, networks)
+    if slow := _sped_up(job.results.plain, job.plan):
+        run_stage(job.plain, Stage("gradient", "given", None), slow, even_if_tied=True)
     sample_networks(job, set(_find_ids(job.results, job.plan)))
     narrowed = replace(job, plan=replace(job.plan, settings=_narrowed(job.results, job.settings)))
     try:
@@ -64,6 +68,27 @@ def _untuned(results: SpecResults, plan: Plan, stage: Stage) -> list[StoredNetwo
     # Tuning stops at a score of 1, so from slow rates the best would be left the slowest.
     fastest = results.scores.scoring.max_rate
     return [one._replace(rates=one.rates or [fastest] * one.size.reactions) for one in untuned]
+
+
+def _sped_up(results: SpecResults, plan: Plan) -> list[StoredNetwork]:
+    """Leaders that a plain search left at slow rates, scaled up so that their times compare."""
+    scoring = results.scores.scoring
+    return [
+        StoredNetwork(
+            row.network_id,
+            Size(row.num_species, row.num_reactions),
+            row.reactions,
+            [
+                scoring.bounded(float(f"{k * scoring.max_rate / max(row.rates):.4g}"))
+                for k in row.rates
+            ],
+        )
+        for row in _contenders(results, plan.settings)
+        if scoring.objective == "probability"
+        and (row.score or 0) > _CERTAIN
+        and not row.score_error
+        if row.rates and max(row.rates) < 0.999 * scoring.max_rate
+    ]
 
 
 def _narrowed(results: SpecResults, settings: Settings) -> Settings:

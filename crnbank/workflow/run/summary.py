@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from crnbank.model.problem import Size
 from crnbank.model.results.ranking import Ranked
@@ -55,7 +56,10 @@ def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
     counts = {size: results.counts(size, ranking.steps, always_right) for size in ranking.sizes}
     found, scored, unscored = (sum(row[at] for row in counts.values()) for at in range(3))
     entries = results.always_right_entries if always_right else results.entries
-    top = top_of(results, settings)
+    top, digest = top_of(results, settings), results.row.formulas_digest
+    verdicts = {
+        size: entries.verdicts(size, settings.steps, digest) for size in sizes if always_right
+    }
     return Summary(
         task=settings.task,
         spec=results.row.name,
@@ -65,7 +69,10 @@ def summarise(job: Job, previous_top: list[int], timed_out: bool) -> Summary:
         always_right=always_right,
         found=found,
         smallest=_smallest({size: row[0] for size, row in counts.items() if row[0]}),
-        verdicts=_verdicts(job) if always_right else None,
+        smallest_proved=_smallest(
+            {size: one["proved"] for size, one in verdicts.items() if one.get("proved")}
+        ),
+        verdicts=_total(verdicts.values()) if always_right else None,
         new=job.new,
         tuned=len(job.tuned),
         analysed=job.analysed,
@@ -99,9 +106,8 @@ def _smallest(found: dict[Size, int]) -> list[Smallest]:
     ]
 
 
-def _verdicts(job: Job) -> dict[str, int]:
-    entries, digest = job.results.always_right_entries, job.results.row.formulas_digest
+def _total(verdicts: Iterable[dict[str, int]]) -> dict[str, int]:
     counts = Counter(proved=0, open=0, refuted=0)
-    for size in job.plan.sizes:
-        counts.update(entries.verdicts(size, job.settings.steps, digest))
+    for one in verdicts:
+        counts.update(one)
     return dict(counts)

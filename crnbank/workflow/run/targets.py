@@ -49,3 +49,11 @@ def ids_of(
             )
         ids.append(network_id)
     return ids or None
+
+
+def spec_of_run(context: Context, store: Store, run: RunRow, latest: RunRow) -> SpecRow:
+    """With a word to the user, if that is not the spec last worked on."""
+    row = store.session.get_one(SpecRow, run.spec_id)
+    if run.spec_id != latest.spec_id:
+        context.reporter.note(f"Carrying on with `{run.command}` of {row.name}.")
+    return row

@@ -49,7 +49,9 @@ def tune_networks(job: Job) -> None:
             run_stage(job, stage, networks)
 
 
-def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None:
+def run_stage(
+    job: Job, stage: Stage, networks: Sequence[StoredNetwork], *, even_if_tied: bool = False
+) -> None:
     scores, seed = job.results.scores, job.settings.seed
     common = [job.spec.cases_digest, asdict(scores.scoring), stage.key, stage.round, seed]
 
@@ -65,7 +67,7 @@ def run_stage(job: Job, stage: Stage, networks: Sequence[StoredNetwork]) -> None
             scores.set_checkpoint(meaning(twins), result if isinstance(result, dict) else None)
         if isinstance(result, dict):
             return False
-        _store(job, stage, twins, result)
+        _store(job, stage, twins, result, even_if_tied)
         return True
 
     # The cache would be slower than redoing the many short runs, which the catalogue has anyway.
@@ -84,7 +86,7 @@ def _rates(job: Job, stored: StoredNetwork) -> list[float]:
     return list(stored.rates or [unit] * stored.size.reactions)
 
 
-def _store(job: Job, stage: Stage, twins: Alike, result: Tuned | str) -> None:
+def _store(job: Job, stage: Stage, twins: Alike, result: Tuned | str, even_if_tied: bool) -> None:
     scores = job.results.scores
     # Nothing constrains the rate of a reaction that never fires.
     bounds: Sequence[float] = (scores.scoring.min_rate, scores.scoring.max_rate)
@@ -97,6 +99,6 @@ def _store(job: Job, stage: Stage, twins: Alike, result: Tuned | str) -> None:
         ranges = result.rate_ranges and placed(result.rate_ranges, positions, [bounds] * len(rates))
         own = result._replace(rates=rates, rate_ranges=ranges)
         if stage.name == "given":
-            scores.offer(stored, own)
+            scores.offer(stored, own, even_if_tied=even_if_tied)
         else:
             scores.add_tuning(stored, stage.key, stage.round, own, job.run.id)
