@@ -109,6 +109,17 @@ def test_a_catalogue_of_format_1_opens_whole(bank):
     assert (resumed.found, resumed.new, resumed.complete) == (40, 34, True)
 
 
+def test_a_catalogue_of_format_2_opens_whole(bank):
+    change(bank.path, (Path(__file__).parent / "format-2.sql").read_text())
+    (proved,) = (row for row in bank.rank("least") if row.verdict == "proved")
+    assert (proved.reactions, proved.always_right) == ("A + B -> X", True)
+    assert proved.large_score == 1 and proved.large_score_error > 0
+    assert bank.rank("least", by="scalable")[0].value == pytest.approx(1)
+    assert bank.prove("least", "A + B -> 2X").parameters == {"a": 1, "b": 1}
+    resumed = bank.resume(jobs=1, tune=False)
+    assert (resumed.found, resumed.new, resumed.complete) == (63, 60, True)
+
+
 def scribble(path):
     content = bytearray(path.read_bytes())
     (page,) = rows(path, "SELECT rootpage FROM sqlite_master WHERE name = 'tunings'")[0]

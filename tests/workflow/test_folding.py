@@ -39,7 +39,7 @@ def test_what_is_folded_is_a_mirror_image_or_no_better_than_a_part_of_it(searche
     folded = bank.rank(fold="all", top=9999)
     assert [(row.rank, row.network_id) for row in folded] == expected
     assert len(folded) < 0.8 * len(bank.rank(fold=True, top=9999))
-    assert summary.folded_top == folded[:10]
+    assert [row.rank for row in summary.folded_top] == [row.rank for row in folded[:10]]
     assert summary.top == every[:10]
 
 

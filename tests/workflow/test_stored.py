@@ -54,12 +54,12 @@ def test_an_order_that_needs_tuning_says_so(tmp_path, by):
 
 def test_a_ranking_says_that_its_search_is_unfinished(tmp_path):
     bank = Catalogue(tmp_path / "bank.db")
-    bank.search("leader-election", N=2, M=2, limit=1, jobs=1)
+    bank.search("leader-election", N=3, M=2, limit=1, jobs=1)
     with pytest.warns(CrnbankWarning, match="A search is not finished"):
         bank.rank(top=1)
     bank.resume(jobs=1)
     with warnings.catch_warnings(action="error"):
         bank.rank(top=1)
-    bank.extend(M=3, tune=False, jobs=1)
+    bank.extend(N=4, tune=False, jobs=1)
     with pytest.warns(CrnbankWarning, match="no score yet"):
         assert bank.rank(top=1)[0].score is not None
