@@ -57,6 +57,11 @@ def serve(path: Path, port: int) -> Iterator[str]:
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
+            # The socket listens already, so a request to a server that died would wait for ever.
+            while not server.started:
+                thread.join(0.01)
+                if not thread.is_alive():
+                    raise CrnbankError("the server stopped while starting")
             yield f"http://{_HOST}:{listener.getsockname()[1]}/{_DATABASE}"
         finally:
             server.should_exit = True

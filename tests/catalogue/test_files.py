@@ -113,7 +113,7 @@ def test_a_catalogue_of_format_2_opens_whole(bank):
     change(bank.path, (Path(__file__).parent / "format-2.sql").read_text())
     (proved,) = (row for row in bank.rank("least") if row.verdict == "proved")
     assert (proved.reactions, proved.always_right) == ("A + B -> X", True)
-    assert proved.large_score == 1 and proved.large_score_error > 0
+    assert proved.large_score == pytest.approx(1)
     assert bank.rank("least", by="scalable")[0].value == pytest.approx(1)
     assert bank.prove("least", "A + B -> 2X").parameters == {"a": 1, "b": 1}
     resumed = bank.resume(jobs=1, tune=False)

@@ -118,6 +118,8 @@ def test_serve_shows_a_guest_what_the_owner_adds(old):
     pytest.importorskip("datasette")
     count = "SELECT count(*) AS n FROM results"
     with old.serve(port=0) as url:
+        # The first request imports modules, which the guest may be unable to read.
+        select(url, count)
         with without_privileges():
             assert [select(url, count) for _ in range(4)] == [[{"n": 6}]] * 4
         old.resume(jobs=1, tune=False)
