@@ -11,16 +11,10 @@ from crnbank.model.results.proof import Proof
 from crnbank.workers.farm import Work
 from crnbank.workers.tasks import Task
 from crnbank.workflow.run.job import Job
-from crnbank.workflow.run.settings import PROOF_BUDGET
 from crnbank.workflow.stored import SpecResults
 
 _SHARES = 30
 """One network may take one such share of the budget."""
-
-
-def unproved(results: SpecResults, ids: Sequence[int], budget: float = PROOF_BUDGET) -> list[int]:
-    """Those with no verdict, or one that a smaller budget left open; the smallest first."""
-    return list(_lacking(results, ids, budget))
 
 
 def prove_networks(job: Job, ids: Sequence[int]) -> None:
@@ -53,6 +47,7 @@ def prove_networks(job: Job, ids: Sequence[int]) -> None:
 
 
 def _lacking(results: SpecResults, ids: Sequence[int], budget: float) -> dict[int, str]:
+    """Those with no verdict, or one that a smaller budget left open; the smallest first."""
     if not results.row.formulas_digest or not budget:
         return {}
     return _verdicts(results).lacking(ids, budget / _SHARES)
