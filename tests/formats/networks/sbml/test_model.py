@@ -1,86 +1,15 @@
-import codecs
 import contextlib
 import re
-import sys
 
-import libsbml
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crnbank.formats.networks.amounts import Start
-from crnbank.formats.networks.file import parse_network, read_network, reading_of
-from crnbank.model.errors import CrnbankError, InputError
+from crnbank.formats.networks.file import parse_network, reading_of
+from crnbank.model.errors import InputError
 from crnbank.model.limits import Limits
-from crnbank.model.network import parse_reaction
-
-MATH = '<math xmlns="http://www.w3.org/1998/Math/MathML">'
-
-
-def formula(text):
-    return libsbml.parseL3Formula(text)
-
-
-def sbml(reaction="A + B -> C", law="k * A * B", edit=None, level=(3, 1), reversible=False):
-    """One reaction over A, B and C, ten molecules each, in V = 4 with k = 3 and r = 5."""
-    document = libsbml.SBMLDocument(*level)
-    model = document.createModel()
-    compartment = model.createCompartment()
-    compartment.initDefaults()
-    compartment.setId("V")
-    compartment.setSize(4)
-    for name in "ABC":
-        species = model.createSpecies()
-        species.initDefaults()
-        species.setId(name)
-        species.setCompartment("V")
-        species.setInitialAmount(10)
-        species.setHasOnlySubstanceUnits(True)
-    for name, value in (("k", 3), ("r", 5)):
-        parameter = model.createParameter()
-        parameter.setId(name)
-        parameter.setValue(value)
-        parameter.setConstant(True)
-    element = model.createReaction()
-    element.initDefaults()
-    element.setId("step")
-    element.setReversible(reversible)
-    makers = (element.createReactant, element.createProduct)
-    for side, create in zip(parse_reaction(reaction), makers, strict=True):
-        for name in side:
-            reference = create()
-            reference.setSpecies(name)
-            reference.setStoichiometry(1)
-            reference.setConstant(True)
-    element.createKineticLaw().setMath(formula(law))
-    if edit:
-        edit(model)
-    return libsbml.writeSBMLToString(document)
-
-
-def assign(symbol, text):
-    def edit(model):
-        assignment = model.createInitialAssignment()
-        assignment.setSymbol(symbol)
-        assignment.setMath(formula(text))
-
-    return edit
-
-
-def define(**functions):
-    def edit(model):
-        for name, text in functions.items():
-            function = model.createFunctionDefinition()
-            function.setId(name)
-            function.setMath(formula(text))
-
-    return edit
-
-
-def concentrations(model):
-    for species in model.getListOfSpecies():
-        species.setHasOnlySubstanceUnits(False)
-        species.setInitialConcentration(2.5)
+from tests.formats.networks.sbml.models import assign, concentrations, define, formula, sbml
 
 
 @pytest.mark.parametrize("level", [(2, 1), (2, 4), (3, 1), (3, 2)])
@@ -294,68 +223,6 @@ def test_level_2_compartment_without_a_size():
     assert "size 1: V" in reading.rate_notes[0]
 
 
-def in_unit(amount, scale=0, kind=libsbml.UNIT_KIND_MOLE, multiplier=1, only=None):
-    def edit(model):
-        definition = model.createUnitDefinition()
-        definition.setId("substance")
-        unit = definition.createUnit()
-        unit.initDefaults()
-        unit.setKind(kind)
-        unit.setScale(scale)
-        unit.setMultiplier(multiplier)
-        model.setSubstanceUnits("substance")
-        for species in model.getListOfSpecies():
-            species.setSubstanceUnits("" if only in (None, species.getId()) else "item")
-            species.setInitialAmount(amount)
-
-    return edit
-
-
-AVOGADRO = 6.02214076e23
-
-
-@pytest.mark.parametrize("level", [(2, 4), (3, 2)])
-@pytest.mark.parametrize(
-    ("edit", "units", "count", "per_unit", "note"),
-    [
-        (in_unit(10 / 6.0221415e20, -3), "auto", 10, AVOGADRO / 1e3, "converted from mmol"),
-        (in_unit(1e-21), "auto", 602, AVOGADRO, "A from 602.214076 to 602"),
-        (in_unit(0.5, 3, libsbml.UNIT_KIND_ITEM), "auto", 500, 1000, "converted"),
-        (in_unit(2, -21), "auto", 2, 1, "zmol, was not honoured.*--units declared"),
-        (in_unit(2, -21), "declared", 1204, AVOGADRO / 1e21, "rounded"),
-        (in_unit(2, 0, multiplier=1e-24), "declared", 1, AVOGADRO / 1e24, "rounded"),
-        (in_unit(2, -21), "molecules", 2, 1, "^$"),
-        (in_unit(2, 0, libsbml.UNIT_KIND_ITEM), "auto", 2, 1, "^$"),
-        (in_unit(2, 0, libsbml.UNIT_KIND_GRAM), "auto", 2, 1, "gram, was not honoured"),
-    ],
-)
-def test_units_of_substance(edit, units, count, per_unit, note, level):
-    text = sbml(law="k * A * B", edit=edit, level=level, reaction="A + B -> C")
-    source = sbml("-> A", "k", edit, level)
-    for start in (Start(units=units), Start({"A": count}, units=units)):
-        reading = reading_of(text, Limits(), start)
-        assert dict(reading.network.initial)["A"] == count
-        assert reading.network.rates == pytest.approx([3 / per_unit], rel=1e-12, abs=0)
-        assert reading_of(source, Limits(), start).network.rates == pytest.approx([3 * per_unit])
-    assert re.search(note, " ".join(reading_of(text, Limits(), Start(units=units)).rate_notes))
-
-
-@pytest.mark.parametrize(
-    ("edit", "units", "message"),
-    [
-        (in_unit(2.5 / AVOGADRO), "auto", "not a whole number.*--units declared rounds"),
-        (in_unit(1.5e-4), "auto", r"in mol it is 9.03e\+19 of them.*--initial"),
-        (in_unit(1, -9), "declared", "--max-count"),
-        (in_unit(10 / AVOGADRO), "molecules", "not a whole number"),
-        (in_unit(1, 0, libsbml.UNIT_KIND_GRAM), "declared", "no number of molecules"),
-        (in_unit(1, -21, only="A"), "declared", "different units"),
-    ],
-)
-def test_refused_amounts(edit, units, message):
-    with pytest.raises(InputError, match=message):
-        reading_of(sbml(edit=edit), Limits(), Start(units=units))
-
-
 def test_a_given_count_reaches_a_species_that_went_into_the_rates():
     text = sbml("A -> C", "B^2 * A", lambda model: model.getSpecies("B").setConstant(True))
     assert reading_of(text, Limits(), Start({"A": 1})).network.rates == (100,)
@@ -415,94 +282,6 @@ def test_functions_that_never_end_or_explode():
         text = sbml(law="f0(A)", edit=define(f20="lambda(x, x)", **functions))
         with pytest.raises(InputError, match=f"--max-{option}"):
             parse_network(text, Limits(max_terms=50))
-
-
-def with_package(required):
-    namespace = 'xmlns:p="http://www.sbml.org/sbml/level3/version1/unheard/version1"'
-    return sbml().replace("<sbml ", f'<sbml {namespace} p:required="{required}" ')
-
-
-@pytest.mark.parametrize(
-    "remark",
-    [
-        '<notes a="/>"/>',
-        "<notes>\n<p>é, not XHTML<notes/></p></notes >",
-        "<annotation></annotation>",
-    ],
-)
-def test_notes_and_annotations_are_skipped(remark):
-    for place in ("<listOfCompartments>", "</model>"):
-        assert parse_network(sbml().replace(place, remark + place)) == parse_network(sbml())
-
-
-def test_the_package_comp_is_refused_only_where_it_is_used():
-    flat = with_package("true").replace("unheard", "comp")
-    assert parse_network(flat) == parse_network(sbml())
-    submodel = '<p:listOfSubmodels><p:submodel p:id="a" p:modelRef="m"/></p:listOfSubmodels>'
-    with pytest.raises(InputError, match="submodels"):
-        parse_network(flat.replace("</model>", submodel + "</model>"))
-
-
-def test_optional_packages_are_skipped():
-    assert parse_network(with_package("false")) == parse_network(sbml())
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (with_package("true"), "required SBML package .*unheard"),
-        (sbml(level=(1, 2)), "level 1"),
-        ("<html></html>", "not SBML"),
-        (sbml()[:600], r"line \d+: not well-formed"),
-        (sbml().replace("<sbml ", '<!DOCTYPE sbml [<!ENTITY e "x">]><sbml '), "DOCTYPE"),
-        (sbml().replace("listOfParameters", "listOfEvent"), "not valid SBML"),
-        (re.sub("<model.*</model>", "", sbml(level=(3, 2)), flags=re.S), "no model"),
-        (sbml().replace(MATH, MATH + "<apply><minus/>" * 10**5), "--max-depth"),
-        (sbml().replace("<times/>", "<times/>" + "<cn>1</cn>" * 10**5), "MathML elements"),
-        (sbml().replace("<times/>", "<times/>" + "<cn>1</cn><math/>" * 10**4), "MathML elements"),
-        (sbml().replace("<listOfSpecies>", "<listOfSpecies>" + "<x/>" * 10**5), "--max-reactions"),
-        (sbml().replace("<model", "<model" + "".join(f' a{n}=""' for n in range(999))), "at most"),
-    ],
-    ids=lambda text: text[-20:],
-)
-def test_refused_xml(text, message):
-    with pytest.raises(InputError, match=message):
-        parse_network(text)
-
-
-@pytest.mark.parametrize(
-    ("declared", "encoding", "mark"),
-    [
-        ("UTF-8", "utf-8", codecs.BOM_UTF8),
-        ("UTF-8", "utf-8", b"\n "),
-        ("ISO-8859-1", "latin-1", b""),
-        ("windows-1252", "cp1252", b""),
-        ("UTF-16", "utf-16", b""),
-        ("UTF-16", "utf-16-be", b""),
-        ("UTF-8", "utf-16", b""),
-        ("UTF-16", "utf-8", b""),
-    ],
-)
-def test_encodings(tmp_path, declared, encoding, mark):
-    text = sbml().replace("UTF-8", declared).replace("<model", '<model name="Señal"')
-    path = tmp_path / "model.txt"
-    path.write_bytes(mark + text.replace("\n", "\r\n").encode(encoding))
-    assert read_network(path) == parse_network(sbml())
-
-
-@pytest.mark.parametrize("declared", ["US-ASCII", "zlib", "klingon"])
-def test_wrong_encodings(tmp_path, declared):
-    path = tmp_path / "model.xml"
-    path.write_bytes(sbml().replace("UTF-8", declared).encode() + b"<!-- \xf1 -->")
-    with pytest.raises(InputError, match=f"model.xml .*{declared}"):
-        read_network(path)
-
-
-def test_without_the_extra(monkeypatch):
-    text = sbml()
-    monkeypatch.setitem(sys.modules, "libsbml", None)
-    with pytest.raises(CrnbankError, match="extra 'sbml'"):
-        parse_network(text)
 
 
 def rich(model):
