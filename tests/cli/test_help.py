@@ -47,7 +47,7 @@ def test_the_limits_are_listed_once_and_work_where_they_are_not(crnbank):
     assert re.findall(r"^  (--\S+)", crnbank("help", "limits"), re.MULTILINE) == LIMITS
     assert "--max-depth" not in crnbank("help", "spec", width=60)
     assert "passes the limit" in crnbank(
-        "spec", "majority", "--explain", "--max-depth", "1", status=2
+        "spec", "majority", "--explain", "--max-depth", "1", status=2, width=1000
     )
     assert set(COMMANDS) <= set(re.findall(r"^  (\w+) ", crnbank(width=60), re.MULTILINE))
 
