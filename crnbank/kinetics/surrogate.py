@@ -36,6 +36,10 @@ class Surrogate:
         in_lanes = solving + factoring / 8 if len(self.chain.blocks) else solving / 2
         return solving / 3 + factoring / 200, in_lanes
 
+    @cached_property
+    def _in_parts(self) -> Schedule:
+        return self.schedule.in_parts(self.chain)
+
     def work(self, columns: int) -> float:
         """What two Euler steps and their gradient take, in about 10 ns, for 1 or LANES columns."""
         return self._work[columns >= LANES]
@@ -56,7 +60,7 @@ class Surrogate:
         shift = approximant.shift / self.horizon
         problem = (
             self.chain,
-            self.schedule,
+            self._in_parts,
             self.values,
             self.mass,
             shift,

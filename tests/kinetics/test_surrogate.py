@@ -93,3 +93,16 @@ def test_a_fit_follows_the_exact_score_to_a_deadline(text, degree, error):
     found = evaluator.surrogate().gradients(rates, np.ones(8, bool), fitted(degree))
     assert found[0] == pytest.approx([evaluator.value(one) for one in rates.T], abs=error)
     assert found[1:, 0] == pytest.approx(evaluator.gradient(rates[:, 0]), abs=10 * error)
+
+
+@pytest.mark.parametrize("scoring", SCORINGS, ids=str)
+@pytest.mark.parametrize("columns", [1, 8])
+def test_a_chain_of_several_parts_gives_the_exact_value_and_slopes(scoring, columns):
+    reactions, scoring = parse_network(NETWORKS[2]).reactions, replace(scoring, horizon=10.0)
+    evaluator = Evaluator(cases(builtin("majority").cases), reactions, scoring)
+    surrogate = evaluator.surrogate()
+    assert len(surrogate.schedule.in_parts(surrogate.chain).bounds) > 3
+    rates = 10 ** np.random.default_rng(0).uniform(-1, 0.5, (len(reactions), columns))
+    found = surrogate.gradients(rates, np.ones(columns, bool), fitted(16))[:, -1]
+    assert found[0] == pytest.approx(evaluator.value(rates[:, -1]), abs=2e-5, rel=2e-5)
+    assert found[1:] == pytest.approx(evaluator.gradient(rates[:, -1]), abs=2e-4, rel=2e-4)

@@ -19,6 +19,7 @@ from crnbank.states.program import Program
 # The factors may hold this many entries for each state that the limit allows.
 _FILL = 50
 _MOST_ENTRIES = 2**31
+_LEAST_PART = 600  # nodes; a smaller part gains less than its own checks for convergence cost
 
 
 class Chain(NamedTuple):
@@ -81,6 +82,28 @@ def elimination_work(chain: Chain) -> tuple[float, float]:
             pivots, size = table[index]["pivots"], table[index]["size"]
             solving += pivots * (2 * size - pivots) + 3 * size
     return factoring, solving
+
+
+@jit
+def independent_parts(targets: Unsigned) -> Ints:
+    """The bounds of runs of nodes that lead to no other run, such as those of one total count.
+
+    Solving one at a time keeps its factors in the processor's cache. It also has few slow modes, so
+    Arnoldi takes fewer iterations than on all together.
+    """
+    short_loops()
+    bounds = np.empty(len(targets) // _LEAST_PART + 2, dtype=np.int64)
+    at = len(bounds) - 1
+    bounds[at] = lowest = len(targets)
+    for node in range(len(targets) - 1, FIRST_NODE + _LEAST_PART, -1):
+        for reaction in range(targets.shape[1]):
+            target = targets[node, reaction]
+            lowest = min(lowest, target if target >= FIRST_NODE else node)
+        if lowest >= node and bounds[at] - node >= _LEAST_PART:
+            at -= 1
+            bounds[at] = node
+    bounds[at - 1] = FIRST_NODE
+    return bounds[at - 1 :]
 
 
 @jit

@@ -101,9 +101,8 @@ def fill(chain: Chain, shift: float, factors: Factors, work: Floats) -> None:
                 for column in range(pivots, size - 1):
                     at = target + element(rows, column)
                     work[np.uint64(at)] += element(work, source + column)
-        for row in range(size):
-            for column in range(0, size, span(work)):
-                store(work, place + row * stride + column, 0.0)
+        for at in range(place, place + size * stride, span(work)):
+            store(work, at, 0.0)
 
 
 @lean

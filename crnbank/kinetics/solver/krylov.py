@@ -7,9 +7,9 @@ import itertools
 
 import numpy as np
 
-from crnbank.kernels.jit import ZERO, Floats, Ints, Unsigned, inner, jit, short_loops, vectorised
+from crnbank.kernels.jit import ZERO, Floats, inner, jit, short_loops, vectorised
 from crnbank.kernels.lanes import LANES
-from crnbank.kinetics.solver.chain import Chain
+from crnbank.kinetics.solver.chain import Chain, independent_parts
 from crnbank.kinetics.solver.elimination import Factors, factor, solve, solve_transposed
 from crnbank.kinetics.solver.panels import multiply
 from crnbank.model.errors import CrnbankError
@@ -22,7 +22,6 @@ _SHIFT, _LOWER_SHIFT = 16.0, 2.0
 _MANY_TIMES = 50
 _DIMENSION = 60  # of the Krylov space; if that is too few, the time step is cut
 _CHECK_EVERY = 3  # iterations, as a check for convergence costs about as much as one
-_LEAST_PART = 600  # nodes; a smaller part gains less than its own checks cost
 _SQUARINGS = 9  # in the exponential of the small projected matrix
 _MOST_STEPS = 4**6
 # An L-stable step of order 7: exp(hQ) ≈ R · Σ Lⱼ(_POLE) · (I − R)^j, with R = (I − hQ/_POLE)⁻¹.
@@ -57,7 +56,7 @@ class Propagator:
         With `nodes`, which must lead to no others but absorbing ones, only those are advanced.
         """
         first, stop = (FIRST_NODE, len(vector)) if nodes is None else (nodes.start, nodes.stop)
-        cuts = [] if self._forward else _parts(self._chain.targets).tolist()
+        cuts = [] if self._forward else independent_parts(self._chain.targets).tolist()
         bounds = [max(first, FIRST_NODE), *(at for at in cuts[1:] if first < at < stop), stop]
         parts, result, steps = list(itertools.pairwise(bounds)), vector.copy(), 1
         while steps <= min(most_steps, _MOST_STEPS):
@@ -83,27 +82,6 @@ class Propagator:
             return False
         result[:FIRST_NODE], result[first:stop] = own[:FIRST_NODE], own[FIRST_NODE:]
         return True
-
-
-@jit
-def _parts(targets: Unsigned) -> Ints:
-    """The bounds of runs of nodes that lead to no other run, such as those of one total count.
-
-    Each has few slow modes, so it takes fewer iterations than all would together.
-    """
-    short_loops()
-    bounds = np.empty(len(targets) // _LEAST_PART + 2, dtype=np.int64)
-    at = len(bounds) - 1
-    bounds[at] = lowest = len(targets)
-    for node in range(len(targets) - 1, FIRST_NODE + _LEAST_PART, -1):
-        for reaction in range(targets.shape[1]):
-            target = targets[node, reaction]
-            lowest = min(lowest, target if target >= FIRST_NODE else node)
-        if lowest >= node and bounds[at] - node >= _LEAST_PART:
-            at -= 1
-            bounds[at] = node
-    bounds[at - 1] = FIRST_NODE
-    return bounds[at - 1 :]
 
 
 @vectorised

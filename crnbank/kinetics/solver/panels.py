@@ -40,8 +40,8 @@ def eliminate(
         count, width = min(panel, pivots - done), padded - done
         corner = place + done * stride + done
         _invert((work, corner, stride), count, width, small)
-        for row in range(width):
-            for column in range(count):
+        for column in range(count):
+            for row in range(width):
                 put(upper, at + column * width + row, element(work, corner + row * stride + column))
         rows, columns = (work, corner, stride), (upper, at, width)
         multiply((lower, at, width), (small, ZERO, one), lanes, columns, count, width, count, ZERO)

@@ -133,10 +133,10 @@ def _differentiate(
     # The values after each step are kept for the way back.
     solved, pushed = empty_like(rates, steps * size), empty_like(rates, size)
     final, given = solved[(steps - 1) * size :], empty_like(rates, size)
-    for phase in range(len(bounds) - 1):
-        first, stop = bounds[phase], bounds[phase + 1]
+    for part in range(len(bounds) - 1):
+        first, stop, goes_on = bounds[part], bounds[part + 1], part > 0 and len(onward) > 0
         for node in range(first, stop):
-            put(given, node, element(final, onward[node]) if phase else element(values, node))
+            put(given, node, element(final, onward[node]) if goes_on else element(values, node))
         for step in range(steps):
             for node in range(first, stop):
                 earlier = element(solved, (step - 1) * size + node) if step else 0.0
@@ -147,14 +147,14 @@ def _differentiate(
         total += element(mass, node) * element(final, node)
         put(pushed, node, element(mass, node))
     put(sums, 0, total)
-    for phase in range(len(bounds) - 2, -1, -1):
-        first, stop = bounds[phase], bounds[phase + 1]
+    for part in range(len(bounds) - 2, -1, -1):
+        first, stop, goes_on = bounds[part], bounds[part + 1], part > 0 and len(onward) > 0
         for step in range(steps - 1, -1, -1):
             solve_transposed(chain, factors, pushed, first, stop)
             _add_flux(chain, rates, pushed, solved[step * size :], first, stop, sums)
-            for node in range(first, stop if step or phase else first):
+            for node in range(first, stop if step or goes_on else first):
                 put(pushed, node, shift * element(pushed, node))
-                if phase:
+                if goes_on:
                     passed_on = weights[steps - 1 - step] * element(pushed, node)
                     put(pushed, onward[node], element(pushed, onward[node]) + passed_on)
     return sums

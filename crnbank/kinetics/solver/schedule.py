@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crnbank.kernels.jit import Floats, Indices, Ints, Unsigned
-from crnbank.kinetics.solver.chain import Chain
+from crnbank.kinetics.solver.chain import Chain, independent_parts
 from crnbank.kinetics.solver.contour import invert
 from crnbank.kinetics.solver.krylov import TOLERANCE, Propagator
 from crnbank.states.goals import FIRST_NODE, Layout
@@ -22,6 +22,7 @@ class Schedule(NamedTuple):
     """Nodes bounds[p]:bounds[p + 1] have p phases after their own.
 
     A run that is at such a node when its phase ends goes on from `onward[node]`, unless p is 0.
+    Without phases `onward` is empty, and any bounds are those of independent parts.
     """
 
     bounds: Ints
@@ -30,6 +31,12 @@ class Schedule(NamedTuple):
     @classmethod
     def single(cls, nodes: int) -> "Schedule":
         return cls(np.array([0, nodes]), np.empty(0, np.uint32))
+
+    def in_parts(self, chain: Chain) -> "Schedule":
+        """For a surrogate. A chain without cycles takes one pass, and needs no cuts."""
+        if len(self.onward) or not len(chain.blocks):
+            return self
+        return self._replace(bounds=np.append(0, independent_parts(chain.targets)[1:]))
 
 
 def scheduled(layout: Layout, timing: Timing) -> tuple[Layout, Schedule]:
