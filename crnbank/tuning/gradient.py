@@ -26,7 +26,7 @@ class _Effort(NamedTuple):
     that takes at most `work`. The best goes on with fits of these `degrees`, until one agrees with
     the exact objective; so do its rivals where `comparing` is enough work for LANES of them. A gain
     below `accuracy` is not worth more work. A start has `head_start` iterations before it can be
-    dropped for trailing.
+    dropped for trailing. If a sample has misled, the next may take `retrying` times the work.
     """
 
     starts: int
@@ -36,11 +36,12 @@ class _Effort(NamedTuple):
     degrees: tuple[int, ...]
     accuracy: float
     head_start: int = 3
+    retrying: int = 15
 
 
 # Euler's steps find their way where scores are tiny, and a fit sees optima that are sharp in time.
 _EFFORTS = {
-    "short": _Effort(16, (euler(2),), 5e3, 8e3, (4, 8, 16), 2e-3),
+    "short": _Effort(16, (euler(2),), 8e3, 8e3, (4, 8, 16), 2e-3, retrying=5),
     "small": _Effort(16, (euler(2), fitted(4)), 1e4, 1.5e5, (4, 8, 16), 1e-3),
     "rugged": _Effort(32, (euler(2), fitted(4)), 1e4, 1e6, (4, 8, 16), 1e-3, head_start=6),
     "medium": _Effort(16, (euler(2), fitted(4)), 3e4, 3e5, (8, 16), 1e-4),
@@ -54,15 +55,14 @@ _SMALL, _MANY_CASES = 8, 80
 # No sample can stand for so few cases, so they get this many times the work before one is taken.
 _FEW_CASES, _WORK_FOR_FEW = 30, 100
 _MANY_RATES = 5  # with as many, the mean of so few cases has optima that few starts lead to
-# A sample has misled if more cases gain this much. The next may take so many times the work.
-_MISLED, _WORK_WHEN_MISLED = 0.015, 15
+_MISLED = 0.015  # a sample has misled if more cases gain this much
 _CHEAP = 1e4  # up to this work for LANES points, all the cases need no sample to lead up to them
 # Beyond this work for one point, the accuracy is relaxed in proportion, up to so many times. All
 # the cases are then ascended only if two samples disagree by more.
-_DEAR, _MOST_RELAXED = 1.2e5, 6
+_DEAR, _MOST_RELAXED = 1.2e5, 9
 # An optimum whose merit trails by more hardly ever comes to lead: at first, and on a fuller sample.
 _MARGINS = (0.15, 0.02)
-_ROUGH_ITERATIONS, _ROUGH_TOLERANCE = 14, 2e-4
+_ROUGH_ITERATIONS, _ROUGH_TOLERANCE = 14, 5e-4
 _ROUGH_RADIUS = 3.0  # a wide first step, as random starts are far from any optimum
 _CLOSE_ITERATIONS, _CLOSE_TOLERANCE = 10, 1e-4
 # Optima that differ by less than either of these, in merit or in log rates, are taken for one.
@@ -83,9 +83,7 @@ def optimise(landscape: Landscape, start: Rates, stage: str, rng: np.random.Gene
     level = landscape.level_within(effort.work)
     optima = _rough_search(landscape, level, landscape.point(start), effort, rng)
     best = _on_more_cases(landscape, level, optima, effort)
-    fuller = (
-        landscape.level_within(_WORK_WHEN_MISLED * effort.work) if best.gain > _MISLED else level
-    )
+    fuller = landscape.level_within(effort.retrying * effort.work) if best.gain > _MISLED else level
     if fuller < level:
         optima = _rough_search(landscape, fuller, best.iterate.end(), effort, rng)
         # Each search had the best so far as its first start.

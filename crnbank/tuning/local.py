@@ -52,17 +52,16 @@ def confirmed(
 
     For as long as it does not, the ascent goes on with fits of higher `degrees`.
     """
-    best = latest = landscape.rates(iterate.end())
-    for degree in degrees:
-        if landscape.gap(landscape.merit(latest), expected_merit(iterate)) < accuracy:
-            break
-        # The last step was never tried on the surrogate, so it may be what is wrong.
-        before = landscape.rates(iterate.points[0])
+    ends, tested, higher = [landscape.rates(iterate.end())], [], iter(degrees)
+    while landscape.gap(landscape.merit(ends[-1]), expected_merit(iterate)) >= accuracy:
+        tested.append(landscape.rates(iterate.points[0]))
+        if (degree := next(higher, None)) is None:
+            # Each last step was never tried on its surrogate, so it may be what is wrong.
+            return max(ends + tested, key=landscape.merit)
         iterate = Iterates.at(iterate.points, iterate.hessians)
         ascend(landscape, ALL_CASES, iterate, fitted(degree), _ITERATIONS, accuracy / 3)
-        latest = landscape.rates(iterate.end())
-        best = max(best, before, latest, key=landscape.merit)
-    return best
+        ends.append(landscape.rates(iterate.end()))
+    return max(ends, key=landscape.merit)
 
 
 def refine(landscape: Landscape, start: Rates, degree: int = 6, tolerance: float = 1e-5) -> Rates:

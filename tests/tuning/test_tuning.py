@@ -19,6 +19,8 @@ from crnbank.model.network import Network
 from crnbank.model.scoring import Scoring
 from crnbank.states.case_set import CaseSet
 from crnbank.tuning import gradient, mcmc, run
+from crnbank.tuning.landscape import Landscape
+from crnbank.tuning.local import confirmed
 from crnbank.tuning.quasi_newton import Iterates
 from crnbank.tuning.robustness import robustness
 from crnbank.tuning.stages import Stage
@@ -219,3 +221,13 @@ def test_so_is_the_last_step_on_a_sample(monkeypatch):
     iterate.steps[0, 1], iterate.converged[0] = -0.5, True
     monkeypatch.setattr(gradient, "_on_more_cases", lambda *_: gradient._Optimum(iterate, 2, 0))
     assert max(short_runs_on_a_ridge(1)) < 0.003
+
+
+def test_an_untested_last_step_that_the_exact_score_belies_is_taken_back():
+    start = parse_network(CLASSIC)
+    landscape = Landscape(Evaluator(question("majority", slice(25)), start.reactions, Scoring()))
+    iterate = Iterates.at(landscape.point(start.rates)[None])
+    iterate.merits[0], iterate.converged[0] = landscape.merit(start.rates), True
+    iterate.steps[0] = (0.0, 0.7, -0.7)
+    assert landscape.value(landscape.rates(iterate.end())) < landscape.value(start.rates) - 0.01
+    assert confirmed(landscape, iterate, (), 1e-3) == start.rates
