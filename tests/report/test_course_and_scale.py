@@ -75,3 +75,17 @@ def test_the_command_takes_several_networks(tmp_path):
     networks = ("--network", CLASSIC, "--network", "A + B -> 2A")
     run("plot", "scale", "majority", *networks, "--molecules", 50, "-o", "s.svg", cwd=tmp_path)
     assert "given 2" in (tmp_path / "s.svg").read_text()
+
+
+def test_the_scale_names_a_cap_and_the_error_says_how_to_pass_it(bank, tmp_path):
+    path, text = tmp_path / "copy.toml", 'inputs = ["A"]\noutputs = ["X"]\ncap = 20\n'
+    cases = '[[cases]]\nfor = { a = "1..6" }\ninitial = "A = a"\nfinal = "X = a"\n'
+    path.write_text(text + cases)
+    figure = bank.plot("scale", path, network="A -> X")
+    assert "passes the cap of 20 counts as wrong" in " ".join(
+        t.get_text() for t in figure.findobj(Text)
+    )
+    with pytest.raises(InputError, match=r"raise large_cap .* give that file as SPEC"):
+        bank.evaluate(path, "A -> X", case="a=30")
+    path.write_text(f"{text}large_cap = 50\n{cases}")
+    assert bank.evaluate(path, "A -> X", case="a=30").score == pytest.approx(1)

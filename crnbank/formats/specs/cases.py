@@ -216,8 +216,8 @@ class CaseReader:
 
     @property
     def _above_cap(self) -> str:
-        hint = f"; {self.cap_key} at the top of the spec raises it" * bool(self.cap_key)
-        return f"above the cap of {self.rules.cap}{hint}"
+        hint = f"; raise {self.cap_key} at the top of the spec's file, and give that file as SPEC"
+        return f"above the cap of {self.rules.cap}{hint if self.cap_key else ''}"
 
     def _joined(
         self, expressions: list[Expression], row: Binding, *counts: tuple[str, int]

@@ -61,6 +61,11 @@ def scale(
     scaled = [scaled_cases(one.spec, templates, choices.molecules, limits) for one in drawn]
     largest = max(case.path.molecules for case in spec.cases)
     result = Scale(f"{spec.name} {drawn[0].when}", [], largest, [scaled[0][1]])
+    if caps := {group.rules.cap for group in scaled[0][0] if group.rules.cap is not None}:
+        listed = " or ".join(f"{cap:,}" for cap in sorted(caps))
+        result.notes.append(
+            f"A run that passes the cap of {listed} counts as wrong; large_cap raises it."
+        )
     if spec.rules.fixed.reactions:
         result.notes.append(f"Fixed in each network: {canvas.network_line(spec.rules.fixed)}")
     for number, one in enumerate(drawn):
